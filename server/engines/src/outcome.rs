@@ -1,0 +1,142 @@
+//! What an analysis finds.
+
+use std::sync::Arc;
+
+use holds_ir::{CallId, CheckId, Name, Symbol};
+use serde::{Deserialize, Serialize};
+
+use crate::{Engine, Fact, Job, Summary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum CheckSite {
+    Own(CheckId),
+    /// That a direct call meets the callee's precondition, which is its check `requirement`.
+    Call {
+        call: CallId,
+        requirement: CheckId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct CheckRef {
+    pub function: Symbol,
+    pub site: CheckSite,
+}
+
+/// Why an analysis did not finish.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shortfall {
+    /// The solver's repeatable work budget ran out.
+    Budget,
+    /// The function is too large to follow in full.
+    Size,
+    /// The clock ran out. Unlike the others, this depends on the machine.
+    Time,
+    /// The worker failed, with this message.
+    Crash(String),
+}
+
+/// A step at which the analysis forgot a value that a check depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Loss {
+    /// A call of a function without a usable body.
+    UnknownCallee(Symbol),
+    IndirectCall,
+    RecursiveCall(Symbol),
+    /// A call whose summary does not say what it leaves in some memory.
+    CalleeWrites(Symbol),
+    /// A write that may or may not reach the value.
+    AliasingWrite,
+    /// A read of memory whose contents are not followed.
+    UntrackedRead,
+    Volatile,
+    FloatingPoint,
+    /// Operands that affect each other in an order that C leaves open.
+    EvaluationOrder,
+    Unmodelled(Name),
+    /// A loop, whose summary is approximate.
+    Loop,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reason {
+    /// Some state that the analysis could not rule out breaks the check.
+    NotImplied(Option<Loss>),
+    /// The solver could not decide, as is usual in non-linear arithmetic.
+    Undecided,
+    Unfinished(Shortfall),
+}
+
+/// What one function's analysis says of a check: its own, or one deferred to it by a callee.
+///
+/// A check is unknown if any function finds it `Unknown`. Otherwise it is a precondition if its own
+/// function says so, proved if any function finds it `Proved`, and else unreachable.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Finding {
+    Proved(Engine),
+    Unreachable(Engine),
+    Precondition,
+    /// Left to the callers. `known` holds at the check whoever calls; only its own function gives it.
+    Deferred {
+        known: Vec<Fact>,
+    },
+    Unknown {
+        reason: Reason,
+        known: Vec<Fact>,
+    },
+}
+
+/// What is shown of a function, for any caller that meets its preconditions.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Facts {
+    /// Its preconditions, each with its ACSL form where it has one.
+    pub requires: Vec<(CheckId, Option<Fact>)>,
+    /// True at every return.
+    pub ensures: Vec<Fact>,
+    /// The places that it may write, other than its locals.
+    pub assigns: Vec<Fact>,
+    /// No call of it returns.
+    pub never_returns: bool,
+    /// Indexed like `Procedure::loops`. Together they are inductive.
+    pub invariants: Vec<Vec<Fact>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    pub summary: Arc<Summary>,
+    /// Covers the function's own checks, its calls' preconditions, and what its callees deferred.
+    pub findings: Vec<(CheckRef, Finding)>,
+    pub facts: Facts,
+    pub shortfall: Option<Shortfall>,
+}
+
+/// Indexed like [`Job::members`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub reports: Vec<Report>,
+}
+
+impl Outcome {
+    /// A sound outcome that needs no solver: every effect is possible and every check unknown.
+    pub fn abandoned(job: &Job, shortfall: &Shortfall) -> Self {
+        let reports = job.members.iter().map(|member| Report {
+            summary: Arc::new(Summary),
+            findings: (0..member.procedure.checks.len() as u32)
+                .map(|id| {
+                    let function = member.procedure.symbol.clone();
+                    let reason = Reason::Unfinished(shortfall.clone());
+                    (
+                        CheckRef { function, site: CheckSite::Own(CheckId(id)) },
+                        Finding::Unknown { reason, known: Vec::new() },
+                    )
+                })
+                .collect(),
+            facts: Facts {
+                invariants: vec![Vec::new(); member.procedure.loops.len()],
+                ..Facts::default()
+            },
+            shortfall: Some(shortfall.clone()),
+        });
+        Self { reports: reports.collect() }
+    }
+}

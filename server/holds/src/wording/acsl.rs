@@ -1,0 +1,7 @@
+//! Facts as ACSL text.
+
+use holds_engines::Fact;
+
+pub fn acsl(fact: &Fact) -> String {
+    format!("{fact:?}")
+}

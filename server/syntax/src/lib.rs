@@ -1,0 +1,1 @@
+//! From C text to the IR: tree-sitter, preprocessor, C types, lowering and source map.
