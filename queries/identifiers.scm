@@ -1,0 +1,3 @@
+(call_expression function: (identifier) @callee) @call
+
+[(identifier) (field_identifier) (type_identifier)] @identifier
