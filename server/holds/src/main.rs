@@ -1,1 +1,45 @@
-fn main() {}
+//! The `holds` binary: the command line, the language server, and how results are worded.
+
+mod cli;
+mod wording;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// The command could not run.
+const REFUSED: u8 = 2;
+
+/// Shows what holds in C code: function summaries, loop invariants and a verdict on every assert.
+#[derive(Parser)]
+#[command(name = "holds", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check the asserts in C files, folders or a compilation database
+    #[command(after_help = "Exit status: 0 every check holds, 1 some check is unknown, \
+        2 the command could not run.")]
+    Check(Box<cli::Check>),
+    #[command(name = holds_workspace::WORKER_SUBCOMMAND, hide = true)]
+    Worker,
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let run = move || match command {
+        Command::Check(check) => check.run(),
+        Command::Worker => Ok(holds_workspace::serve_jobs().map(|()| ExitCode::SUCCESS)?),
+    };
+    let thread = holds_workspace::spawn("main", run).map_err(anyhow::Error::from);
+    match thread.and_then(|thread| thread.join().unwrap_or(Ok(REFUSED.into()))) {
+        Ok(status) => status,
+        Err(error) => {
+            cli::report_error(&format!("{error:#}"));
+            REFUSED.into()
+        }
+    }
+}

@@ -1,1 +1,31 @@
+//! Files, projects, linking, the cache, scheduling and worker processes. Knows no LSP.
+//!
+//! Data flows one way: files → units → plan → jobs → outcomes → snapshot. [`check`] runs that once,
+//! and a [`Session`] again after each change. Both give the same results for the same text.
+//! Use them, and their snapshots, on a thread from [`spawn`].
 
+mod batch;
+mod digest;
+mod files;
+mod limits;
+mod link;
+mod loader;
+mod problem;
+mod program;
+mod project;
+mod results;
+mod session;
+mod solve;
+mod threads;
+
+pub use batch::{Refusal, Request, check};
+pub use files::{Columns, Draft, Identity, Lines, Position, resolve};
+pub use problem::Problem;
+pub use project::{Overrides, PROJECT_FILES, TargetName};
+pub use results::{
+    Cause, Check, Demand, Doubt, Function, Location, Note, Requirement, Results, Snapshot, Status,
+    Verdict,
+};
+pub use session::{Change, Session};
+pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};
+pub use threads::spawn;

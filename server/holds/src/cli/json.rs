@@ -1,0 +1,161 @@
+//! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
+
+use holds_syntax::NoteKind;
+use holds_workspace::{Check, Demand, Function, Results, Snapshot, Status, Verdict};
+use serde::Serialize;
+
+use super::places::Places;
+use crate::wording::{self, Contract};
+
+#[derive(Serialize)]
+struct Report<'a> {
+    version: u32,
+    checks: Vec<CheckEntry<'a>>,
+    functions: Vec<FunctionEntry<'a>>,
+    notes: Vec<NoteEntry<'a>>,
+    stats: Stats,
+}
+
+#[derive(Serialize)]
+struct CheckEntry<'a> {
+    file: String,
+    line: usize,
+    column: usize,
+    function: &'a str,
+    kind: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    callee: Option<&'a str>,
+    text: &'a str,
+    verdict: &'static str,
+    by: Option<&'static str>,
+    reason: Option<String>,
+    known: Vec<String>,
+    /// Null, as no engine finds failing runs.
+    inputs: (),
+}
+
+#[derive(Default, Serialize)]
+struct FunctionEntry<'a> {
+    file: String,
+    line: usize,
+    name: &'a str,
+    status: &'static str,
+    reason: Option<String>,
+    requires: Vec<String>,
+    ensures: Vec<String>,
+    exact: bool,
+    assigns: Vec<String>,
+    never_returns: bool,
+    loops: Vec<LoopEntry>,
+}
+
+#[derive(Serialize)]
+struct LoopEntry {
+    line: usize,
+    invariants: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct NoteEntry<'a> {
+    file: String,
+    line: Option<usize>,
+    column: Option<usize>,
+    kind: &'static str,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Stats {
+    analysed: usize,
+    reused: usize,
+}
+
+pub fn render(snapshot: &Snapshot, results: &Results, places: &Places) -> String {
+    let problems = snapshot.problems.iter().map(|problem| NoteEntry {
+        file: places.name(&problem.path),
+        line: None,
+        column: None,
+        kind: "project",
+        message: &problem.message,
+    });
+    let notes = results.notes.iter().map(|note| {
+        let (line, column) = places.line_and_column(&note.location);
+        let kind = match note.kind {
+            NoteKind::MissingHeader => "missing-header",
+            NoteKind::Preprocessor => "preprocessor",
+            NoteKind::Syntax => "syntax",
+            NoteKind::DroppedCheck => "dropped-check",
+            NoteKind::Limit => "limit",
+        };
+        let file = places.name(note.location.path);
+        NoteEntry { file, line: Some(line), column: Some(column), kind, message: note.message }
+    });
+    let report = Report {
+        version: 1,
+        checks: results.checks.iter().map(|it| check(it, places)).collect(),
+        functions: results.functions.iter().filter_map(|it| function(it, places)).collect(),
+        notes: problems.chain(notes).collect(),
+        stats: Stats { analysed: snapshot.counters.analysed, reused: snapshot.counters.reused },
+    };
+    serde_json::to_string_pretty(&report).expect("plain data serialises")
+}
+
+fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
+    let (line, column) = places.line_and_column(&check.location);
+    let (kind, callee) = match check.demand {
+        Demand::Assert => ("assert", None),
+        Demand::Error => ("error", None),
+        Demand::Call { callee, .. } => ("call", Some(callee)),
+    };
+    let (by, doubt) = match &check.verdict {
+        Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) => (Some(engine.name()), None),
+        Verdict::Unknown(doubt) => (None, Some(doubt)),
+        Verdict::Unreachable(None) | Verdict::Precondition | Verdict::Pending => (None, None),
+    };
+    CheckEntry {
+        file: places.name(check.location.path),
+        line,
+        column,
+        function: check.function,
+        kind,
+        callee,
+        text: check.text,
+        verdict: wording::verdict_name(&check.verdict),
+        by,
+        reason: doubt.map(|doubt| wording::reason(check, doubt).to_string()),
+        known: doubt.map_or_else(Vec::new, |doubt| wording::facts(doubt.known)),
+        inputs: (),
+    }
+}
+
+/// A function that the entry point does not reach is left out.
+fn function<'a>(function: &Function<'a>, places: &Places) -> Option<FunctionEntry<'a>> {
+    let (status, reason) = match function.status() {
+        Status::Solved(report) => match &report.shortfall {
+            None => ("analysed", None),
+            Some(shortfall) => ("partial", Some(wording::shortfall(shortfall).to_string())),
+        },
+        Status::Skipped(reason) => ("skipped", Some(reason.into())),
+        Status::Unreached | Status::Pending => return None,
+    };
+    let line = |span| places.line_and_column(&function.locate(span)).0;
+    let loops = function.source().loops.iter().enumerate().map(|(index, source)| LoopEntry {
+        line: line(source.keyword),
+        invariants: wording::facts(function.invariants(index).unwrap_or_default()),
+    });
+    let entry = FunctionEntry {
+        file: places.name(function.locate(function.source().name).path),
+        line: line(function.source().name),
+        name: function.name(),
+        status,
+        reason,
+        loops: loops.collect(),
+        ..FunctionEntry::default()
+    };
+    Some(match Contract::of(function) {
+        Some(Contract { requires, ensures, assigns, never_returns, .. }) => {
+            FunctionEntry { requires, ensures, assigns, never_returns, ..entry }
+        }
+        None => entry,
+    })
+}

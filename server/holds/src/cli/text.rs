@@ -1,0 +1,155 @@
+//! The report for people: compiler-style messages with source snippets, then a tally.
+//!
+//! The text is styled; the stream that prints it drops the styles where they are not wanted.
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use holds_workspace::{
+    Check, Demand, Function, Lines, Location, Results, Snapshot, Status, Verdict,
+};
+
+use super::places::Places;
+use crate::wording::{self, Contract};
+
+pub fn error(message: &str) -> String {
+    block(Group::with_title(Level::ERROR.primary_title(message))).trim_end().to_owned() + "\n"
+}
+
+pub fn render(snapshot: &Snapshot, results: &Results, places: &Places, with_facts: bool) -> String {
+    let mut text = String::new();
+    for problem in &snapshot.problems {
+        let message = format!("{}: {}", places.name(&problem.path), problem.message);
+        text += &block(Group::with_title(Level::NOTE.primary_title(message)));
+    }
+    for note in &results.notes {
+        text += &remark(note.message, &note.location, places);
+    }
+    for function in &results.functions {
+        let name = function.locate(function.source().name);
+        if let Status::Skipped(reason) = function.status() {
+            text += &remark(&format!("`{}` is skipped: {reason}", function.name()), &name, places);
+        } else if with_facts {
+            text += &facts(function, results, places);
+        }
+    }
+    for check in results.checks.iter().filter(|check| wording::is_unknown(&check.verdict)) {
+        text += &unknown(check, places);
+    }
+    text + &tally(results)
+}
+
+fn block(group: Group) -> String {
+    Renderer::styled().render(&[group]) + "\n\n"
+}
+
+/// Only the lines of `location` are passed on, so that the cost does not grow with the file.
+fn snippet<'a>(
+    location: &Location<'a>,
+    places: &Places,
+    kind: AnnotationKind,
+    label: Option<String>,
+) -> Snippet<'a, Annotation<'a>> {
+    let lines: Lines = places.lines(location);
+    let range = &location.range;
+    let first = lines.line_of(range.start);
+    let (start, end) = (lines.line(first).start, lines.line(lines.line_of(range.end)).end);
+    let span = range.start.min(end) - start..range.end.min(end) - start;
+    Snippet::source(&location.text[start..end])
+        .line_start(first + 1)
+        .path(places.name(location.path))
+        .annotation(kind.span(span).label(label))
+}
+
+fn remark(message: &str, location: &Location, places: &Places) -> String {
+    let source = snippet(location, places, AnnotationKind::Primary, None);
+    block(Level::NOTE.primary_title(message).element(source))
+}
+
+fn unknown(check: &Check, places: &Places) -> String {
+    let title = Level::ERROR.primary_title(wording::headline(check).to_string());
+    let mut group = title.element(snippet(&check.location, places, AnnotationKind::Primary, None));
+    if let Demand::Call { requirement, .. } = &check.demand {
+        let label = Some("required here".into());
+        group = group.element(snippet(requirement, places, AnnotationKind::Context, label));
+    }
+    if let Verdict::Unknown(doubt) = &check.verdict {
+        let reason = wording::reason(check, doubt).to_string();
+        group = group.element(Level::NOTE.with_name("reason").message(printable(&reason)));
+        if !doubt.known.is_empty() {
+            let known = wording::facts(doubt.known).join("\n");
+            group = group.element(Level::NOTE.with_name("known here").message(printable(&known)));
+        }
+    }
+    block(group)
+}
+
+fn facts(function: &Function, results: &Results, places: &Places) -> String {
+    let Some(contract) = Contract::of(function) else { return String::new() };
+    let source = function.source();
+    let definition = function.locate(source.definition);
+    let line = |span| places.line_and_column(&function.locate(span)).0;
+    let mut lines = contract.clauses();
+    lines.extend(contract.never_returns.then(|| "never returns".into()));
+
+    let mut inner = Vec::new();
+    for (index, each) in source.loops.iter().enumerate() {
+        let invariants = wording::facts(function.invariants(index).unwrap_or_default());
+        let clauses = invariants.iter().map(|fact| format!("loop invariant {fact}"));
+        inner.extend(clauses.map(|clause| (line(each.keyword), clause)));
+    }
+    for check in &results.checks {
+        let at = &check.location;
+        if at.file == definition.file && definition.range.contains(&at.range.start) {
+            inner.push((places.line_and_column(at).0, wording::headline(check).to_string()));
+        }
+    }
+    inner.sort_by_key(|&(line, _)| line);
+    lines.extend(inner.into_iter().map(|(line, text)| format!("line {line}: {text}")));
+    if let Status::Solved(report) = function.status() {
+        lines.extend(
+            report.shortfall.iter().map(|it| format!("partial: {}", wording::shortfall(it))),
+        );
+    }
+
+    let place = format!("{}:{}", places.name(definition.path), line(source.name));
+    let body: String = lines.iter().map(|line| format!("    {line}\n")).collect();
+    printable(&format!("{place}: {}\n{body}\n", source.signature))
+}
+
+/// The user's text must not reach the terminal as escape sequences.
+fn printable(text: &str) -> String {
+    text.replace(|it: char| it.is_control() && it != '\n', " ")
+}
+
+fn tally(results: &Results) -> String {
+    let counted = |count: usize, noun: &str| match count {
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    };
+    let breakdown = |names: &[&str], of: &[&str]| {
+        let counts = names.iter().map(|name| (of.iter().filter(|it| *it == name).count(), name));
+        let parts = counts.filter(|&(count, _)| count > 0).map(|(count, &name)| match name {
+            "precondition" => counted(count, name),
+            _ => format!("{count} {name}"),
+        });
+        parts.collect::<Vec<_>>().join(", ")
+    };
+    let verdicts: Vec<_> =
+        results.checks.iter().map(|it| wording::verdict_name(&it.verdict)).collect();
+    let statuses = Vec::from_iter(results.functions.iter().map(|it| match it.status() {
+        Status::Solved(report) if report.shortfall.is_some() => "partial",
+        Status::Skipped(_) => "skipped",
+        Status::Unreached => "not reached",
+        Status::Solved(_) | Status::Pending => "analysed",
+    }));
+
+    let mut text = counted(verdicts.len(), "check") + " in " + &counted(statuses.len(), "function");
+    let shortfalls = breakdown(&["partial", "skipped", "not reached"], &statuses);
+    if !shortfalls.is_empty() {
+        text += &format!(" ({shortfalls})");
+    }
+    if !verdicts.is_empty() {
+        text += ": ";
+        text += &breakdown(&["proved", "unreachable", "precondition", "unknown"], &verdicts);
+    }
+    text + "\n"
+}

@@ -1,0 +1,102 @@
+//! The graph of direct calls and its strongly connected components.
+//!
+//! Within one component every function name denotes one thing, as a job requires.
+
+use holds_ir::Symbol;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::symbols::{FunctionId, Resolution, Symbols};
+
+#[derive(Default)]
+pub struct Calls {
+    /// The definitions whose summaries its calls use.
+    pub resolved: Vec<FunctionId>,
+    pub opaque: Vec<Symbol>,
+    /// The definitions that its opaque calls may run.
+    pub opaque_targets: Vec<FunctionId>,
+}
+
+pub struct Graph {
+    /// Indexed by [`FunctionId`].
+    pub calls: Vec<Calls>,
+    /// Callees come before their callers. Members are in the order of their names.
+    pub components: Vec<Vec<FunctionId>>,
+}
+
+impl Graph {
+    pub fn new(symbols: &Symbols) -> Self {
+        let functions = 0..symbols.definitions.len();
+        let mut calls: Vec<_> = functions.map(|it| calls_of(symbols, it, false)).collect();
+        let mut components = components_of(symbols, &calls);
+        let mut cut = false;
+        for members in &components {
+            let unit = |function: FunctionId| symbols.definitions[function].unit;
+            if members.iter().any(|&member| unit(member) != unit(members[0])) {
+                for &member in members {
+                    let before = calls[member].resolved.len();
+                    calls[member] = calls_of(symbols, member, true);
+                    cut |= calls[member].resolved.len() != before;
+                }
+            }
+        }
+        if cut {
+            components = components_of(symbols, &calls);
+        }
+        Self { calls, components }
+    }
+
+    /// Marks `roots` and all that they reach by resolved calls.
+    pub fn reach(&self, roots: impl IntoIterator<Item = FunctionId>) -> Vec<bool> {
+        closure(self.calls.len(), roots, |function| self.calls[function].resolved.clone())
+    }
+}
+
+/// Marks, among `0..count`, the roots and all that `successors` leads to from them.
+pub fn closure(
+    count: usize,
+    roots: impl IntoIterator<Item = usize>,
+    successors: impl Fn(usize) -> Vec<usize>,
+) -> Vec<bool> {
+    let mut reached = vec![false; count];
+    let mut pending: Vec<_> = roots.into_iter().collect();
+    while let Some(next) = pending.pop() {
+        if !std::mem::replace(&mut reached[next], true) {
+            pending.extend(successors(next));
+        }
+    }
+    reached
+}
+
+/// With `unique_only`, a name that has several definitions is opaque even in a unit that has one.
+fn calls_of(symbols: &Symbols, function: FunctionId, unique_only: bool) -> Calls {
+    let definition = &symbols.definitions[function];
+    let mut calls = Calls::default();
+    for callee in definition.body.iter().flat_map(|body| &body.callees) {
+        match symbols.resolve(definition.unit, callee) {
+            Resolution::Absent => {}
+            Resolution::Defined(target) if !unique_only || symbols.named(callee).len() == 1 => {
+                calls.resolved.push(target);
+            }
+            resolution => {
+                calls.opaque.push(callee.clone());
+                calls.opaque_targets.extend(resolution.candidates());
+            }
+        }
+    }
+    calls
+}
+
+fn components_of(symbols: &Symbols, calls: &[Calls]) -> Vec<Vec<FunctionId>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<_> = calls.iter().map(|_| graph.add_node(())).collect();
+    for (&caller, calls) in nodes.iter().zip(calls) {
+        graph.extend_with_edges(calls.resolved.iter().map(|&callee| (caller, nodes[callee])));
+    }
+    let by_name = |component: Vec<NodeIndex>| {
+        let mut members: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
+        members.sort_by_key(|&member| &symbols.definitions[member].symbol);
+        members
+    };
+    kosaraju_scc(&graph).into_iter().map(by_name).collect()
+}

@@ -1,0 +1,89 @@
+//! What linking needs to know of a unit, gathered in one pass so that relinking reads no IR.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use holds_ir::{Base, Callee, Datum, Expr, Global, Place, Procedure, Symbol, Unit};
+
+use crate::digest::Digest;
+
+pub struct ProcedureProfile {
+    pub procedure: Arc<Procedure>,
+    pub digest: Digest,
+    pub callees: BTreeSet<Symbol>,
+    /// The functions and globals whose address it takes.
+    pub addressed: BTreeSet<Symbol>,
+    pub globals: BTreeSet<Symbol>,
+    /// The globals that it writes by name.
+    pub written: BTreeSet<Symbol>,
+}
+
+pub struct UnitProfile {
+    pub unit: Unit,
+    pub procedures: Vec<Arc<ProcedureProfile>>,
+    /// Indexed like [`Unit::globals`].
+    pub global_digests: Vec<Digest>,
+    /// The functions and globals whose address an initialiser takes.
+    pub addressed: BTreeSet<Symbol>,
+}
+
+impl UnitProfile {
+    pub fn new(unit: &Unit) -> Self {
+        Self {
+            procedures: unit.procedures.iter().map(|it| Arc::new(profile(it))).collect(),
+            global_digests: unit.globals.iter().map(Digest::of).collect(),
+            addressed: unit.globals.iter().flat_map(|it| initial_addresses(it)).cloned().collect(),
+            unit: unit.clone(),
+        }
+    }
+
+    pub fn defines_main(&self) -> bool {
+        let lowered = self.unit.procedures.iter().map(|procedure| &procedure.symbol);
+        let unlowered = self.unit.unlowered.iter().filter_map(|text| text.function.as_ref());
+        lowered.chain(unlowered).any(is_main)
+    }
+}
+
+pub fn is_main(symbol: &Symbol) -> bool {
+    symbol.is_external() && &*symbol.name == "main"
+}
+
+fn profile(procedure: &Arc<Procedure>) -> ProcedureProfile {
+    let callees = procedure.calls().filter_map(|call| match &call.callee {
+        Callee::Direct(symbol) => Some(symbol),
+        Callee::Indirect(_) => None,
+    });
+    let expressions = procedure.actions().flat_map(|action| action.expressions());
+    let written = procedure.actions().filter_map(|action| global_of(action.target()?));
+    ProcedureProfile {
+        digest: Digest::of(procedure),
+        callees: callees.cloned().collect(),
+        addressed: expressions.filter_map(address_of).cloned().collect(),
+        globals: procedure.globals().cloned().collect(),
+        written: written.cloned().collect(),
+        procedure: procedure.clone(),
+    }
+}
+
+fn initial_addresses(global: &Global) -> impl Iterator<Item = &Symbol> {
+    let values = global.initializers.iter().flatten().filter_map(|it| match &it.datum {
+        Datum::Scalar { value, .. } => Some(value),
+        Datum::Bytes(_) => None,
+    });
+    values.flat_map(Expr::descendants).filter_map(address_of)
+}
+
+fn address_of(expression: &Expr) -> Option<&Symbol> {
+    match expression {
+        Expr::Function { symbol, .. } => Some(symbol),
+        Expr::Address { place, .. } => global_of(place),
+        _ => None,
+    }
+}
+
+fn global_of(place: &Place) -> Option<&Symbol> {
+    match &place.base {
+        Base::Global(symbol) => Some(symbol),
+        Base::Local(_) | Base::Pointee(_) => None,
+    }
+}

@@ -1,0 +1,175 @@
+//! From the files that are asked for to linked programs. A file is translated again only if its
+//! options, or a file that it read or looked for, have changed.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use holds_syntax::Frontend;
+use rustc_hash::FxHashMap;
+
+use crate::Problem;
+use crate::files::{Files, Identity};
+use crate::limits::{LINKED_BYTES, LINKED_FILES};
+use crate::program::{Program, Source};
+use crate::project::{Overrides, PROJECT_FILES, Project, Projects, is_c_source, nearness};
+use crate::threads::panic_message;
+
+/// Files of one project that were asked for.
+pub struct Group {
+    pub project: Rc<Project>,
+    pub asked: Vec<PathBuf>,
+    /// The project's other sources are linked with them.
+    pub whole_project: bool,
+}
+
+#[derive(Default)]
+pub struct Loader {
+    pub files: Files,
+    pub projects: Projects,
+    pub overrides: Overrides,
+    /// The folders that the user named, which are projects' roots where nothing else says.
+    pub folders: Vec<PathBuf>,
+    pub problems: BTreeSet<Problem>,
+    frontend: Frontend,
+    sources: FxHashMap<PathBuf, Arc<Source>>,
+}
+
+impl Loader {
+    /// Adds `file` to the group of its project.
+    pub fn group(&mut self, groups: &mut Vec<Group>, file: &Path) {
+        let project = self.projects.of(file, &self.folders, &self.files);
+        Group::add(groups, project, file);
+    }
+
+    pub fn load(&mut self, groups: &[Group], entry: Option<&str>) -> Vec<Arc<Program>> {
+        let changed = self.files.take_changed();
+        let mut earlier = std::mem::take(&mut self.sources);
+        earlier.retain(|_, source| changed.iter().all(|it| !source.depends_on.contains(it)));
+        let mut programs = Vec::new();
+        for group in groups {
+            let sources = self.translate_group(group, &mut earlier);
+            self.problems.extend(group.project.problems());
+            // Files that each have a `main` are separate programs.
+            if sources.iter().all(|source| source.profile.defines_main()) {
+                programs.extend(sources.into_iter().map(|it| Program::link(vec![it], entry)));
+            } else {
+                programs.push(Program::link(sources, entry));
+            }
+        }
+        programs.into_iter().map(Arc::new).collect()
+    }
+
+    /// Reads changed files again. `touched` may have been created or deleted.
+    pub fn refresh(&mut self, touched: &[PathBuf]) {
+        self.files.refresh(touched);
+        let is_edit = |path: &PathBuf| self.sources.contains_key(path) && path.exists();
+        if !touched.iter().all(is_edit) || self.files.has_changed(&PROJECT_FILES) {
+            self.projects = Projects::default();
+        }
+    }
+
+    fn translate_group(
+        &mut self,
+        group: &Group,
+        earlier: &mut FxHashMap<PathBuf, Arc<Source>>,
+    ) -> Vec<Arc<Source>> {
+        let (asked, headers): (Vec<_>, Vec<_>) = group.asked.iter().partition(|it| is_c_source(it));
+        let others = if group.whole_project { self.others(group) } else { Vec::new() };
+        let candidates = (asked.into_iter().map(|path| (path, true)))
+            .chain(others.into_iter().map(|path| (path, false)))
+            .chain(headers.into_iter().map(|path| (path, true)));
+        let mut units: BTreeMap<Identity, Arc<Source>> = BTreeMap::new();
+        for (path, is_asked) in candidates {
+            let identity = self.files.identity(path);
+            if units.contains_key(&identity)
+                || (!is_c_source(path)
+                    && units.values().any(|it| it.identities.contains(&identity)))
+            {
+                continue;
+            }
+            match self.translate(path, &group.project, earlier) {
+                Ok(source) => drop(units.insert(identity, source)),
+                Err(problem) => {
+                    self.problems.insert(Problem { is_error: is_asked, ..problem });
+                }
+            }
+        }
+        // A C file that another includes is part of that unit, and no unit of its own.
+        let included = units.iter().flat_map(|(own, source)| {
+            let includes_back = |it: &Identity| units[it].identities.contains(own);
+            let read = source.identities.iter();
+            read.filter(|&it| units.contains_key(it)).filter(move |it| !includes_back(it))
+        });
+        let included: BTreeSet<_> = included.collect();
+        let kept = units.iter().filter(|(identity, _)| !included.contains(identity));
+        kept.map(|(_, source)| source.clone()).collect()
+    }
+
+    /// The project's sources, as far as the limits go; those near the asked files come first.
+    fn others<'a>(&mut self, group: &'a Group) -> Vec<&'a PathBuf> {
+        let mut others: Vec<_> = group.project.sources().iter().collect();
+        others.sort_by_cached_key(|path| {
+            Reverse(group.asked.iter().map(|asked| nearness(asked, path)).max())
+        });
+        let (count, mut bytes) = (others.len(), 0);
+        let within = others.iter().take(LINKED_FILES).take_while(|path| {
+            bytes += self.files.text(path).map_or(0, |text| text.len() as u64);
+            bytes <= LINKED_BYTES
+        });
+        others.truncate(within.count());
+        if others.len() < count && group.asked.len() < count {
+            let message = format!(
+                "only the nearest {} of its {count} C files are linked; callers and definitions \
+                 in the others are out of sight",
+                others.len()
+            );
+            self.problems.insert(Problem::note(&group.project.root, message));
+        }
+        others
+    }
+
+    fn translate(
+        &mut self,
+        path: &Path,
+        project: &Project,
+        earlier: &mut FxHashMap<PathBuf, Arc<Source>>,
+    ) -> Result<Arc<Source>, Problem> {
+        let options = project.options(path, &self.overrides, &self.files);
+        let source = match earlier.remove(path).filter(|source| source.options == options) {
+            Some(source) => source,
+            None => {
+                let buffer =
+                    self.files.buffer(path).map_err(|it| Problem::unreadable(path, &it))?;
+                let run = || self.frontend.translate(path, &buffer, &options, &self.files);
+                let translation =
+                    panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| {
+                        self.frontend = Frontend::default();
+                        let cause = panic_message(&*payload);
+                        Problem::error(
+                            path,
+                            format!("a bug in holds stopped it being read: {cause}"),
+                        )
+                    })?;
+                Arc::new(Source::new(translation, options, &self.files))
+            }
+        };
+        self.sources.insert(path.into(), source.clone());
+        Ok(source)
+    }
+}
+
+impl Group {
+    pub fn add(groups: &mut Vec<Self>, project: Rc<Project>, file: &Path) {
+        match groups.iter_mut().find(|group| Rc::ptr_eq(&group.project, &project)) {
+            Some(group) => group.asked.push(file.into()),
+            None => {
+                let whole_project = project.lists_sources();
+                groups.push(Self { project, asked: vec![file.into()], whole_project });
+            }
+        }
+    }
+}

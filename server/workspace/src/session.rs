@@ -1,0 +1,183 @@
+//! Follows an editor's changes on a thread of its own, and reports snapshots as results come in.
+//!
+//! Only what the open files' results depend on is solved. Sending a change never waits.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use holds_syntax::Buffer;
+
+use crate::Snapshot;
+use crate::files::Identity;
+use crate::limits::PROGRESS_INTERVAL;
+use crate::loader::Loader;
+use crate::program::{Placed, Program};
+use crate::project::{Overrides, Projects};
+use crate::solve::{Message, Priority, Scheduler, Solving, Wave};
+use crate::threads::spawn;
+
+pub enum Change {
+    /// A file is opened, or edited at an offset.
+    Draft {
+        path: PathBuf,
+        buffer: Buffer,
+        edited_at: Option<usize>,
+    },
+    Close(PathBuf),
+    /// Files may have changed on disk; those listed have, or were created or deleted.
+    Disk(Vec<PathBuf>),
+    Folders(Vec<PathBuf>),
+    Overrides(Overrides),
+}
+
+enum Event {
+    Change(Change),
+    Worker(Message),
+    Stop,
+}
+
+/// Dropping it ends the thread and its workers.
+pub struct Session {
+    events: Sender<Event>,
+    revision: u64,
+}
+
+impl Session {
+    /// `report` gets a snapshot soon after each change, at intervals while solving, and when done.
+    pub fn start(solving: Solving, report: impl Fn(Snapshot) + Send + 'static) -> io::Result<Self> {
+        let (events, received) = mpsc::channel();
+        let inbox = events.clone();
+        spawn("session", move || {
+            let inbox = Arc::new(move |message| drop(inbox.send(Event::Worker(message))));
+            let scheduler = Scheduler::new(solving, inbox);
+            let (loader, open, last_touched) = Default::default();
+            State { loader, scheduler, open, last_touched, revision: 0 }.run(&received, report);
+        })?;
+        Ok(Self { events, revision: 0 })
+    }
+
+    /// Returns the [`Snapshot::revision`] from which on snapshots include the change.
+    pub fn send(&mut self, change: Change) -> u64 {
+        self.events.send(Event::Change(change)).ok();
+        self.revision += 1;
+        self.revision
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.events.send(Event::Stop).ok();
+    }
+}
+
+struct State {
+    loader: Loader,
+    scheduler: Scheduler,
+    open: BTreeMap<PathBuf, Identity>,
+    last_touched: Option<(Identity, Option<usize>)>,
+    revision: u64,
+}
+
+impl State {
+    fn run(mut self, events: &Receiver<Event>, report: impl Fn(Snapshot)) {
+        let mut report_at: Option<Instant> = None;
+        loop {
+            let wake = [self.scheduler.next_deadline(), report_at].into_iter().flatten().min();
+            let wait =
+                wake.map_or(Duration::MAX, |it| it.saturating_duration_since(Instant::now()));
+            let first = match events.recv_timeout(wait) {
+                Err(RecvTimeoutError::Disconnected) => return,
+                received => received.ok(),
+            };
+            let before = self.revision;
+            for event in first.into_iter().chain(events.try_iter()) {
+                match event {
+                    Event::Change(change) => self.apply(change),
+                    Event::Worker(message) => self.scheduler.receive(message),
+                    Event::Stop => return,
+                }
+            }
+            self.scheduler.expire();
+            if self.revision == before {
+                self.scheduler.dispatch();
+            } else {
+                self.plan();
+            }
+            let due = *report_at.get_or_insert_with(|| Instant::now() + PROGRESS_INTERVAL);
+            if self.revision != before || self.scheduler.is_idle() || due <= Instant::now() {
+                report(Snapshot::new(&self.scheduler, &self.loader.problems, self.revision));
+                report_at = None;
+            }
+        }
+    }
+
+    fn apply(&mut self, change: Change) {
+        self.revision += 1;
+        let loader = &mut self.loader;
+        match change {
+            Change::Draft { path, buffer, edited_at } => {
+                let identity = loader.files.identity(&path);
+                loader.files.set_draft(&path, Some(buffer));
+                self.last_touched = Some((identity.clone(), edited_at));
+                self.open.insert(path, identity);
+            }
+            Change::Close(path) => {
+                loader.files.set_draft(&path, None);
+                self.open.remove(&path);
+            }
+            Change::Disk(touched) => loader.refresh(&touched),
+            Change::Folders(folders) => {
+                loader.folders = folders;
+                loader.projects = Projects::default();
+            }
+            Change::Overrides(overrides) => loader.overrides = overrides,
+        }
+    }
+
+    fn plan(&mut self) {
+        let mut groups = Vec::new();
+        for path in self.open.keys() {
+            self.loader.group(&mut groups, path);
+        }
+        for group in &mut groups {
+            group.asked.retain(|path| !group.project.excludes(path));
+            let mut folders = self.loader.folders.iter();
+            group.whole_project |= folders.any(|folder| group.project.root.starts_with(folder));
+        }
+        groups.retain(|group| !group.asked.is_empty());
+        self.loader.problems.clear();
+        let programs = self.loader.load(&groups, None);
+        let waves = programs.into_iter().map(|it| Wave::new(it.clone(), self.priorities(&it)));
+        self.scheduler.start(waves.collect());
+    }
+
+    fn priorities(&self, program: &Program) -> Vec<Option<Priority>> {
+        let priority = |function: &Placed| match &self.last_touched {
+            Some((file, offset)) if file == function.file() => {
+                let inside =
+                    offset.is_some_and(|it| function.text.definition.range().contains(&it));
+                Some(if inside { Priority::Edited } else { Priority::Active })
+            }
+            _ => self.open.values().any(|it| it == function.file()).then_some(Priority::Shown),
+        };
+        let shown: Vec<_> =
+            program.functions().filter_map(|it| Some((priority(&it)?, it.id?))).collect();
+        let mut priorities = vec![None; program.plan.components.len()];
+        for level in [Priority::Shown, Priority::Active, Priority::Edited] {
+            let functions = shown.iter().filter(|it| it.0 == level).map(|it| it.1);
+            for (priority, needed) in priorities.iter_mut().zip(program.plan.needed_for(functions))
+            {
+                *priority = if needed { Some(level) } else { *priority };
+            }
+        }
+        priorities
+    }
+}

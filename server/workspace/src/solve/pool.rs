@@ -1,0 +1,135 @@
+//! Runs jobs in worker processes. Every job that is not cancelled gets a sound outcome by its
+//! deadline, whatever its worker does.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use holds_engines::{Finding, Job, Outcome, Reason, Shortfall};
+
+use super::process::{Inbox, Message, Process};
+use super::protocol::Reply;
+use crate::digest::Digest;
+use crate::limits::JOB_ATTEMPTS;
+
+pub struct Task {
+    pub key: Digest,
+    pub shape: Digest,
+    pub job: Arc<Job>,
+}
+
+struct Attempt {
+    task: Task,
+    process: Process,
+    number: u32,
+    deadline: Instant,
+    checkpoint: Option<Outcome>,
+}
+
+pub struct Pool {
+    inbox: Inbox,
+    time_limit: Duration,
+    idle: Vec<Process>,
+    running: Vec<Attempt>,
+    finished: Vec<(Digest, Outcome)>,
+    started: u64,
+}
+
+impl Pool {
+    pub fn new(inbox: Inbox, time_limit: Duration) -> Self {
+        let (idle, running, finished) = Default::default();
+        Self { inbox, time_limit, idle, running, finished, started: 0 }
+    }
+
+    /// Starts a process now, so that it has loaded by the time of the first job.
+    pub fn warm_up(&mut self) {
+        let process = self.take_process();
+        self.idle.extend(process);
+    }
+
+    pub fn running(&self) -> impl Iterator<Item = &Task> {
+        self.running.iter().map(|attempt| &attempt.task)
+    }
+
+    pub fn start(&mut self, task: Task) {
+        self.attempt(task, 1, None);
+    }
+
+    pub fn cancel(&mut self, key: Digest) {
+        self.running.retain(|attempt| attempt.task.key != key);
+    }
+
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.running.iter().map(|attempt| attempt.deadline).min()
+    }
+
+    pub fn receive(&mut self, Message { process, reply }: Message) {
+        self.idle.retain(|idle| idle.id != process);
+        let Some(index) = self.running.iter().position(|it| it.process.id == process) else {
+            return;
+        };
+        let mut attempt = self.running.swap_remove(index);
+        let fits = |outcome: &Outcome| outcome.reports.len() == attempt.task.job.members.len();
+        let cause = match reply {
+            Some(Reply::Checkpoint(outcome)) if fits(&outcome) => {
+                return self.running.push(Attempt { checkpoint: Some(outcome), ..attempt });
+            }
+            Some(Reply::Done(outcome)) if fits(&outcome) => {
+                self.idle.push(attempt.process);
+                return self.finished.push((attempt.task.key, outcome));
+            }
+            Some(Reply::Checkpoint(_) | Reply::Done(_)) => "its answer does not fit the job".into(),
+            Some(Reply::Panicked(message)) => message,
+            None if attempt.number < JOB_ATTEMPTS => {
+                // Whatever killed this one may have killed the idle ones too.
+                self.idle.clear();
+                return self.attempt(attempt.task, attempt.number + 1, attempt.checkpoint);
+            }
+            None => format!("its process ended with {}", attempt.process.end()),
+        };
+        self.give_up(&attempt.task, attempt.checkpoint, &Shortfall::Crash(cause));
+    }
+
+    /// Kills the workers that are past their deadline. Call it only with no message waiting.
+    pub fn expire(&mut self) {
+        let now = Instant::now();
+        for attempt in Vec::from_iter(self.running.extract_if(.., |it| it.deadline <= now)) {
+            self.give_up(&attempt.task, attempt.checkpoint, &Shortfall::Time);
+        }
+    }
+
+    pub fn take_finished(&mut self) -> Vec<(Digest, Outcome)> {
+        std::mem::take(&mut self.finished)
+    }
+
+    fn take_process(&mut self) -> std::io::Result<Process> {
+        self.started += 1;
+        self.idle.pop().map_or_else(|| Process::start(self.started, self.inbox.clone()), Ok)
+    }
+
+    fn attempt(&mut self, task: Task, number: u32, checkpoint: Option<Outcome>) {
+        match self.take_process() {
+            Ok(process) => {
+                process.send(task.job.clone());
+                let deadline = Instant::now() + self.time_limit;
+                self.running.push(Attempt { task, process, number, deadline, checkpoint });
+            }
+            Err(error) => {
+                let cause = format!("its process could not be started: {error}");
+                self.give_up(&task, checkpoint, &Shortfall::Crash(cause));
+            }
+        }
+    }
+
+    fn give_up(&mut self, task: &Task, checkpoint: Option<Outcome>, shortfall: &Shortfall) {
+        let mut outcome = checkpoint.unwrap_or_else(|| Outcome::abandoned(&task.job, shortfall));
+        for report in &mut outcome.reports {
+            report.shortfall = Some(shortfall.clone());
+            for (_, finding) in &mut report.findings {
+                if let Finding::Unknown { reason: Reason::Unfinished(cause), .. } = finding {
+                    *cause = shortfall.clone();
+                }
+            }
+        }
+        self.finished.push((task.key, outcome));
+    }
+}
