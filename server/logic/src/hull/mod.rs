@@ -1,0 +1,17 @@
+//! What the solver's assumptions say of some terms, in a simple language.
+//!
+//! Each hull grows from models until the solver confirms that none is left outside, so every result
+//! is entailed. Out of budget, a hull keeps the part that can still be confirmed.
+
+mod affine;
+mod congruence;
+mod convex;
+mod implicant;
+mod projection;
+#[cfg(test)]
+mod tests;
+
+pub use affine::affine_hull;
+pub use congruence::{Congruence, congruence_hull};
+pub use convex::convex_hull;
+pub use implicant::implicant;

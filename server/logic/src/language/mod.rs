@@ -1,0 +1,84 @@
+//! Terms and quantifier-free formulas over the integers.
+//!
+//! Both are immutable, shared, and normalised as they are built. Each carries a 128-bit hash of its
+//! structure that serves as its identity, so comparison takes constant time and order does not
+//! depend on when something was built.
+
+mod compound;
+mod display;
+mod formula;
+mod packed;
+mod substitution;
+mod symbol;
+mod term;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::hash::{Hash, Hasher};
+
+pub use compound::{Compound, Operator};
+pub use formula::{Formula, Shape};
+pub use packed::Packed;
+use smallvec::SmallVec;
+pub use substitution::Substitution;
+pub use symbol::{Domain, Symbol, Symbols};
+pub use term::{Atom, Monomial, Term};
+pub use walk::Walk;
+
+fn digest(value: &impl Hash) -> u128 {
+    struct Bytes(SmallVec<[u8; 256]>);
+
+    impl Hasher for Bytes {
+        fn write(&mut self, bytes: &[u8]) {
+            self.0.extend_from_slice(bytes);
+        }
+
+        fn finish(&self) -> u64 {
+            xxhash_rust::xxh3::xxh3_64(&self.0)
+        }
+    }
+
+    let mut bytes = Bytes(SmallVec::new());
+    value.hash(&mut bytes);
+    xxhash_rust::xxh3::xxh3_128(&bytes.0)
+}
+
+/// Makes a type equal, ordered and hashed by its digest.
+macro_rules! identified_by_digest {
+    ($type:ty, |$value:ident| $digest:expr) => {
+        impl $type {
+            fn identity(&self) -> u128 {
+                let $value = self;
+                $digest
+            }
+        }
+
+        impl PartialEq for $type {
+            fn eq(&self, other: &Self) -> bool {
+                self.identity() == other.identity()
+            }
+        }
+
+        impl Eq for $type {}
+
+        impl PartialOrd for $type {
+            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl Ord for $type {
+            fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+                self.identity().cmp(&other.identity())
+            }
+        }
+
+        impl std::hash::Hash for $type {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                state.write_u128(self.identity());
+            }
+        }
+    };
+}
+use identified_by_digest;

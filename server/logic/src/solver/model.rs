@@ -1,0 +1,43 @@
+//! A value for each monomial that the solver has seen.
+
+use rustc_hash::FxHashMap;
+
+use crate::{Arithmetic, Formula, Int, Monomial, Shape, Term};
+
+/// A product's value need not be the product of its factors' values.
+#[derive(Debug, Default)]
+pub struct Model {
+    pub(super) values: FxHashMap<Monomial, Int>,
+}
+
+impl Model {
+    /// Zero for a monomial that the solver has not seen.
+    pub fn of(&self, monomial: &Monomial) -> Int {
+        self.values.get(monomial).cloned().unwrap_or_default()
+    }
+
+    pub fn value(&self, term: &Term) -> Int {
+        (term.summands().iter()).fold(term.constant().clone(), |sum, (monomial, coefficient)| {
+            sum + self.of(monomial) * coefficient
+        })
+    }
+
+    pub fn satisfies(&self, formula: &Formula) -> bool {
+        self.truth(formula, &mut FxHashMap::default())
+    }
+
+    pub(crate) fn truth(&self, formula: &Formula, known: &mut FxHashMap<Formula, bool>) -> bool {
+        if let Some(truth) = known.get(formula) {
+            return *truth;
+        }
+        let truth = match formula.shape() {
+            Shape::NonPositive(term) => !self.value(term).positive(),
+            Shape::Zero(term) => self.value(term).is_zero(),
+            Shape::Not(inner) => !self.truth(inner, known),
+            Shape::All(parts) => parts.iter().all(|part| self.truth(part, known)),
+            Shape::Any(parts) => parts.iter().any(|part| self.truth(part, known)),
+        };
+        known.insert(formula.clone(), truth);
+        truth
+    }
+}
