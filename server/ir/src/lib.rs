@@ -5,6 +5,7 @@
 //! [`Place`]. Names are kept only so that facts can be worded.
 
 mod expr;
+pub mod interpreter;
 mod place;
 mod procedure;
 mod scalar;

@@ -1,0 +1,27 @@
+//! Runs the IR on concrete values, exactly as the compiled program would.
+//!
+//! A run that reports no [`Undefined`] behaviour is a run of the C program, given the choices of
+//! its [`Inputs`]. What is not modelled stops the run; it is never guessed. Calls use an explicit
+//! stack, so only the nesting of one expression uses the host's.
+//!
+//! Two kinds of undefined behaviour go unnoticed, because the IR does not carry them: breaking the
+//! effective-type rules, and using a local after its block has ended but before its function returns.
+
+mod arithmetic;
+mod calls;
+mod environment;
+mod evaluate;
+mod libc;
+mod machine;
+mod memory;
+mod program;
+mod stop;
+mod storage;
+mod value;
+
+pub use environment::{Inputs, NoInputs, Observer, Source, View};
+pub use machine::{Interpreter, Limits};
+pub use memory::{Memory, Origin};
+pub use program::Program;
+pub use stop::{Stop, Undefined};
+pub use value::Value;
