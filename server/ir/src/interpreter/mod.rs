@@ -17,6 +17,8 @@ mod memory;
 mod program;
 mod stop;
 mod storage;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use environment::{Inputs, NoInputs, Observer, Source, View};

@@ -1,0 +1,4 @@
+mod arithmetic;
+mod build;
+mod control;
+mod memory;
