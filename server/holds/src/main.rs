@@ -1,6 +1,7 @@
 //! The `holds` binary: the command line, the language server, and how results are worded.
 
 mod cli;
+mod lsp;
 mod wording;
 
 use std::process::ExitCode;
@@ -24,6 +25,14 @@ enum Command {
     #[command(after_help = "Exit status: 0 every check holds, 1 some check is unknown, \
         2 the command could not run.")]
     Check(Box<cli::Check>),
+    /// Serve the Language Server Protocol on stdin and stdout
+    Lsp {
+        /// Some clients pass this to every server.
+        #[arg(long, hide = true)]
+        stdio: bool,
+        #[command(flatten)]
+        solving: cli::SolvingFlags,
+    },
     #[command(name = holds_workspace::WORKER_SUBCOMMAND, hide = true)]
     Worker,
 }
@@ -32,6 +41,7 @@ fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let run = move || match command {
         Command::Check(check) => check.run(),
+        Command::Lsp { solving, .. } => lsp::serve(solving.solving()),
         Command::Worker => Ok(holds_workspace::serve_jobs().map(|()| ExitCode::SUCCESS)?),
     };
     let thread = holds_workspace::spawn("main", run).map_err(anyhow::Error::from);

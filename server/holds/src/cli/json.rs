@@ -1,6 +1,5 @@
 //! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
 
-use holds_syntax::NoteKind;
 use holds_workspace::{Check, Demand, Function, Results, Snapshot, Status, Verdict};
 use serde::Serialize;
 
@@ -80,13 +79,7 @@ pub fn render(snapshot: &Snapshot, results: &Results, places: &Places) -> String
     });
     let notes = results.notes.iter().map(|note| {
         let (line, column) = places.line_and_column(&note.location);
-        let kind = match note.kind {
-            NoteKind::MissingHeader => "missing-header",
-            NoteKind::Preprocessor => "preprocessor",
-            NoteKind::Syntax => "syntax",
-            NoteKind::DroppedCheck => "dropped-check",
-            NoteKind::Limit => "limit",
-        };
+        let kind = wording::note_name(note.kind);
         let file = places.name(note.location.path);
         NoteEntry { file, line: Some(line), column: Some(column), kind, message: note.message }
     });

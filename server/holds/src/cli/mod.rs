@@ -2,25 +2,21 @@
 
 mod json;
 mod places;
+mod solving;
 mod text;
 
 use std::io::{self, Write};
-use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use anyhow::{Context, bail};
 use clap::{Args, ValueEnum};
-use holds_engines::Engine;
 use holds_syntax::Definition;
-use holds_workspace::{Overrides, Refusal, Request, Solving, TargetName, resolve};
+use holds_workspace::{Overrides, Refusal, Request, TargetName, resolve};
 
 use self::places::Places;
+pub use self::solving::SolvingFlags;
 use crate::wording::is_unknown;
-
-/// Above any useful limit, and low enough to add to the clock.
-const MOST_SECONDS: f64 = 1e6;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -71,31 +67,8 @@ pub struct Check {
     #[arg(help_heading = "Compilation")]
     assert_macros: Vec<String>,
 
-    /// The analyses to run, separated by commas [default: all]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = engine)]
-    #[arg(help_heading = "Solving")]
-    engines: Vec<Engine>,
-    /// Reuse no earlier result
-    #[arg(long, help_heading = "Solving")]
-    no_cache: bool,
-    /// How many functions to solve at once [default: one for each core]
-    #[arg(short, long, value_name = "N", help_heading = "Solving")]
-    jobs: Option<NonZero<usize>>,
-    /// Stop solving one function after this long [default: 8]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Solving")]
-    time_limit: Option<Duration>,
-}
-
-fn engine(name: &str) -> Result<Engine, String> {
-    Engine::ALL.into_iter().find(|engine| engine.name() == name.trim()).ok_or_else(|| {
-        format!("no such engine; this version has: {}", Engine::ALL.map(Engine::name).join(", "))
-    })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0);
-    let seconds = seconds.ok_or("expected a positive number of seconds")?;
-    Ok(Duration::from_secs_f64(seconds.min(MOST_SECONDS)))
+    #[command(flatten)]
+    solving: SolvingFlags,
 }
 
 impl Check {
@@ -130,16 +103,11 @@ impl Check {
         }
     }
 
-    fn request(&self, here: &std::path::Path) -> Request {
+    fn request(&self, here: &Path) -> Request {
         let absolute = |paths: &[PathBuf]| paths.iter().map(|path| resolve(here, path)).collect();
         let defines = self.defines.iter().cloned().map(Definition::Define);
         let undefines = self.undefines.iter().cloned().map(Definition::Undefine);
-        let mut solving = Solving { cache: !self.no_cache, ..Solving::default() };
-        solving.workers = self.jobs.unwrap_or(solving.workers);
-        solving.time_limit = self.time_limit.unwrap_or(solving.time_limit);
-        if !self.engines.is_empty() {
-            solving.engines = self.engines.iter().copied().collect();
-        }
+        let solving = self.solving.solving();
         let overrides = Overrides {
             includes: absolute(&self.includes),
             definitions: defines.chain(undefines).collect(),

@@ -26,7 +26,7 @@ pub fn render(snapshot: &Snapshot, results: &Results, places: &Places, with_fact
     for function in &results.functions {
         let name = function.locate(function.source().name);
         if let Status::Skipped(reason) = function.status() {
-            text += &remark(&format!("`{}` is skipped: {reason}", function.name()), &name, places);
+            text += &remark(&wording::skipped(function.name(), reason).to_string(), &name, places);
         } else if with_facts {
             text += &facts(function, results, places);
         }
@@ -92,9 +92,8 @@ fn facts(function: &Function, results: &Results, places: &Places) -> String {
 
     let mut inner = Vec::new();
     for (index, each) in source.loops.iter().enumerate() {
-        let invariants = wording::facts(function.invariants(index).unwrap_or_default());
-        let clauses = invariants.iter().map(|fact| format!("loop invariant {fact}"));
-        inner.extend(clauses.map(|clause| (line(each.keyword), clause)));
+        let clauses = wording::loop_clauses(function.invariants(index).unwrap_or_default());
+        inner.extend(clauses.into_iter().map(|clause| (line(each.keyword), clause)));
     }
     for check in &results.checks {
         let at = &check.location;

@@ -9,6 +9,10 @@ pub fn facts(facts: &[Fact]) -> Vec<String> {
     facts.iter().map(acsl).collect()
 }
 
+pub fn loop_clauses(invariants: &[Fact]) -> Vec<String> {
+    invariants.iter().map(|fact| format!("loop invariant {}", acsl(fact))).collect()
+}
+
 pub struct Contract {
     pub requires: Vec<String>,
     pub ensures: Vec<String>,

@@ -5,6 +5,6 @@ mod contract;
 mod prose;
 mod reason;
 
-pub use self::contract::{Contract, facts};
-pub use self::prose::Prose;
-pub use self::reason::{headline, is_unknown, reason, shortfall, verdict_name};
+pub use self::contract::{Contract, facts, loop_clauses};
+pub use self::prose::{Prose, code_block};
+pub use self::reason::{headline, is_unknown, note_name, reason, shortfall, skipped, verdict_name};

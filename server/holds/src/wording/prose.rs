@@ -31,6 +31,34 @@ impl Prose {
         self.0.extend(rest.0);
         self
     }
+
+    pub fn markdown(&self) -> String {
+        let escape = |character: char| match character {
+            '\n' | '\r' => " ".into(),
+            ',' | ';' | '\'' | '"' => character.into(),
+            _ if character.is_ascii_punctuation() => format!("\\{character}"),
+            _ => character.to_string(),
+        };
+        let part = |part: &Part| match part {
+            Part::Words(words) => words.chars().map(escape).collect(),
+            Part::Code(code) => {
+                let (quote, pad) = (fence(code, 1), if code.contains('`') { " " } else { "" });
+                format!("{quote}{pad}{}{pad}{quote}", code.replace(['\n', '\r'], " "))
+            }
+        };
+        self.0.iter().map(part).collect()
+    }
+}
+
+/// A fenced Markdown block that `code` cannot close.
+pub fn code_block(code: &str) -> String {
+    let fence = fence(code, 3);
+    format!("{fence}c\n{code}\n{fence}")
+}
+
+fn fence(code: &str, shortest: usize) -> String {
+    let longest_run = code.split(|it| it != '`').map(str::len).max().unwrap_or(0);
+    "`".repeat(shortest.max(longest_run + 1))
 }
 
 impl fmt::Display for Prose {
@@ -40,4 +68,11 @@ impl fmt::Display for Prose {
             Part::Code(code) => write!(formatter, "`{code}`"),
         })
     }
+}
+
+#[test]
+fn markdown_keeps_text_as_text() {
+    let prose = Prose::new("[a](b) <i>\n").code("c == '`'");
+    assert_eq!(prose.markdown(), r"\[a\]\(b\) \<i\> `` c == '`' ``");
+    assert_eq!(code_block("\"```\""), "````c\n\"```\"\n````");
 }

@@ -1,6 +1,7 @@
 //! Verdicts, and why a check is unknown. An unknown check is never called wrong.
 
 use holds_engines::{Loss, Reason, Shortfall};
+use holds_syntax::NoteKind;
 use holds_workspace::{Cause, Check, Demand, Doubt, Verdict};
 
 use super::Prose;
@@ -12,6 +13,16 @@ pub fn verdict_name(verdict: &Verdict) -> &'static str {
         Verdict::Precondition => "precondition",
         Verdict::Pending => "pending",
         Verdict::Unknown(_) => "unknown",
+    }
+}
+
+pub fn note_name(kind: NoteKind) -> &'static str {
+    match kind {
+        NoteKind::MissingHeader => "missing-header",
+        NoteKind::Preprocessor => "preprocessor",
+        NoteKind::Syntax => "syntax",
+        NoteKind::DroppedCheck => "dropped-check",
+        NoteKind::Limit => "limit",
     }
 }
 
@@ -59,10 +70,12 @@ pub fn reason(check: &Check, doubt: &Doubt) -> Prose {
             shortfall(cause)
         }
         Cause::Unanswered(None) => Prose::new("the analysis gave no answer for it"),
-        Cause::Skipped(why) => {
-            Prose::default().code(check.function).words(" is skipped: ").words(why)
-        }
+        Cause::Skipped(why) => skipped(check.function, why),
     })
+}
+
+pub fn skipped(function: &str, why: &str) -> Prose {
+    Prose::default().code(function).words(" is skipped: ").words(why)
 }
 
 pub fn shortfall(shortfall: &Shortfall) -> Prose {

@@ -1,0 +1,131 @@
+//! A document's diagnostics. Only a final verdict gets one, and syntax errors are left to the
+//! compiler's own server.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use holds_syntax::NoteKind;
+use holds_workspace::{Cause, Check, Demand, Doubt, Lines, Note, Results, Status, Verdict};
+use tower_lsp::lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
+    NumberOrString, Url,
+};
+
+use super::document::Document;
+use crate::wording;
+
+/// Checks that are not unknown, each as its function and its condition.
+pub type Holding = HashSet<(String, String)>;
+
+pub struct Style<'a> {
+    pub unknown: DiagnosticSeverity,
+    /// Present while the code being typed does not parse. What is unknown only because of that
+    /// stays quiet.
+    pub held_before_typing: Option<&'a Holding>,
+}
+
+fn key(check: &Check) -> (String, String) {
+    (check.function.into(), check.text.into())
+}
+
+pub fn holding(results: &Results) -> Holding {
+    let keys = |unknown: bool| -> Holding {
+        let checks = results.checks.iter();
+        checks.filter(|it| wording::is_unknown(&it.verdict) == unknown).map(key).collect()
+    };
+    &keys(false) - &keys(true)
+}
+
+/// Whether the last thing that starts at or before `offset` does not parse.
+pub fn is_half_typed(results: &Results, offset: usize) -> bool {
+    let functions = results.functions.iter().map(|function| {
+        (function.source().definition.range().start, function.source().procedure.is_err())
+    });
+    let stray = results.notes.iter().filter(|note| note.kind == NoteKind::Syntax);
+    let starts = functions.chain(stray.map(|note| (note.included_at.range.start, true)));
+    starts.filter(|&(start, _)| start <= offset).max().is_some_and(|(_, broken)| broken)
+}
+
+pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec<Diagnostic> {
+    let checks = results.checks.iter().filter_map(|check| match &check.verdict {
+        Verdict::Unknown(Doubt { cause: Cause::Skipped(_), .. }) => None,
+        Verdict::Unknown(doubt) => Some(unknown(document, check, doubt, style)),
+        Verdict::Unreachable(_) => Some(Diagnostic {
+            tags: Some(vec![DiagnosticTag::UNNECESSARY]),
+            ..hint(document, &check.location.range, "unreachable", wording::headline(check))
+        }),
+        Verdict::Proved(_) | Verdict::Precondition | Verdict::Pending => None,
+    });
+    let skipped = results.functions.iter().filter_map(|function| {
+        let Status::Skipped(reason) = function.status() else { return None };
+        let message = wording::skipped(function.name(), reason);
+        Some(hint(document, &function.source().name.range(), "skipped", message))
+    });
+    let notes = results.notes.iter().filter_map(|it| note(document, it));
+    checks.chain(skipped).chain(notes).collect()
+}
+
+fn hint(document: &Document, range: &Range<usize>, code: &str, text: impl ToString) -> Diagnostic {
+    Diagnostic {
+        range: document.range(range.clone()),
+        severity: Some(DiagnosticSeverity::HINT),
+        code: Some(NumberOrString::String(code.into())),
+        source: Some("holds".into()),
+        message: text.to_string(),
+        ..Diagnostic::default()
+    }
+}
+
+fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> Diagnostic {
+    let headline = wording::headline(check);
+    if style.held_before_typing.is_some_and(|held| held.contains(&key(check))) {
+        let message = headline.words(" until the code being typed parses");
+        return hint(document, &check.location.range, "unknown", message);
+    }
+    let mut message = format!("{headline}: {}", wording::reason(check, doubt));
+    if !doubt.known.is_empty() {
+        message += &format!("\nknown here: {}", wording::facts(doubt.known).join(" · "));
+    }
+    let related = match &check.demand {
+        Demand::Call { requirement, .. } => related(document, requirement, "required here"),
+        Demand::Assert | Demand::Error => None,
+    };
+    Diagnostic {
+        severity: Some(style.unknown),
+        related_information: related,
+        ..hint(document, &check.location.range, "unknown", message)
+    }
+}
+
+fn note(document: &Document, note: &Note) -> Option<Diagnostic> {
+    let severity = match note.kind {
+        NoteKind::Syntax => return None,
+        NoteKind::Preprocessor => DiagnosticSeverity::HINT,
+        NoteKind::MissingHeader | NoteKind::DroppedCheck | NoteKind::Limit => {
+            DiagnosticSeverity::INFORMATION
+        }
+    };
+    let (at, related) = match *note.location.file == document.identity {
+        true => (&note.location, None),
+        false => (&note.included_at, related(document, &note.location, "in this header")),
+    };
+    Some(Diagnostic {
+        severity: Some(severity),
+        related_information: related,
+        ..hint(document, &at.range, wording::note_name(note.kind), note.message)
+    })
+}
+
+fn related(
+    document: &Document,
+    at: &holds_workspace::Location,
+    message: &str,
+) -> Option<Vec<DiagnosticRelatedInformation>> {
+    let location = if *at.file == document.identity {
+        Location::new(document.uri.clone(), document.range(at.range.clone()))
+    } else {
+        let range = document.range_in(&Lines::new(at.text.clone()), at.range.clone());
+        Location::new(Url::from_file_path(at.path).ok()?, range)
+    };
+    Some(vec![DiagnosticRelatedInformation { location, message: message.into() }])
+}

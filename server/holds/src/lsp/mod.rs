@@ -1,0 +1,54 @@
+//! `holds lsp`: the language server. It answers from snapshots, while a session solves elsewhere.
+
+mod actions;
+mod annotation;
+mod diagnostics;
+mod document;
+mod frames;
+mod hints;
+mod hover;
+mod publisher;
+mod server;
+mod settings;
+mod state;
+mod transport;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use holds_workspace::{Session, Solving};
+use tokio::sync::watch;
+use tower_lsp::LspService;
+
+use self::server::Server;
+use self::state::{Shared, State};
+
+const STATUS_METHOD: &str = "holds/status";
+
+/// How long a request waits for the edits before it to be translated.
+const TRANSLATION_WAIT: Duration = Duration::from_secs(2);
+
+/// How long partial results are held back, so that squiggles and hints do not blink on each key.
+const SETTLING_WAIT: Duration = Duration::from_millis(150);
+
+/// How many new problems with a project pop up at once. The rest go to the log.
+const SHOWN_PROBLEMS: usize = 3;
+
+/// Past this length, an inlay hint leaves facts to its tooltip.
+const HINT_CHARACTERS: usize = 80;
+
+pub fn serve(solving: Solving) -> anyhow::Result<ExitCode> {
+    let (latest, snapshots) = watch::channel(Arc::default());
+    let session = Session::start(solving, move |it| drop(latest.send_replace(Arc::new(it))))?;
+    let shared = Shared::new(State::new(session), snapshots);
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    Ok(runtime.block_on(async {
+        let service = LspService::build(|client| {
+            tokio::spawn(publisher::publish(client.clone(), shared.clone()));
+            Server { client, shared }
+        });
+        let (service, socket) = service.custom_method(STATUS_METHOD, Server::status).finish();
+        transport::run(service, socket).await
+    })?)
+}

@@ -1,0 +1,95 @@
+//! Sends diagnostics as results come in, always for the version that they were computed from.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use holds_workspace::{Problem, Snapshot};
+use tokio::time::timeout;
+use tower_lsp::Client;
+use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
+
+use super::diagnostics::{Holding, Style, diagnostics, holding, is_half_typed};
+use super::state::Shared;
+use super::{SETTLING_WAIT, SHOWN_PROBLEMS};
+
+#[derive(Default)]
+struct Sent {
+    diagnostics: Option<(i32, Vec<Diagnostic>)>,
+    /// As of the last results that were complete while nothing was half typed.
+    holding: Holding,
+}
+
+struct Publisher {
+    client: Client,
+    shared: Shared,
+    sent: BTreeMap<Url, Sent>,
+    problems: Vec<Problem>,
+}
+
+pub async fn publish(client: Client, shared: Shared) {
+    let mut snapshots = shared.snapshots.clone();
+    let mut publisher = Publisher { client, shared, sent: BTreeMap::new(), problems: Vec::new() };
+    while snapshots.changed().await.is_ok() {
+        timeout(SETTLING_WAIT, snapshots.wait_for(|snapshot| snapshot.done)).await.ok();
+        let snapshot = Arc::clone(&snapshots.borrow_and_update());
+        publisher.send(&snapshot).await;
+    }
+}
+
+impl Publisher {
+    async fn send(&mut self, snapshot: &Snapshot) {
+        let Some(updates) = self.updates(snapshot) else { return };
+        for (uri, diagnostics, version) in updates {
+            self.client.publish_diagnostics(uri, diagnostics, version).await;
+        }
+        let new = snapshot.problems.iter().filter(|it| !self.problems.contains(it));
+        for (index, problem) in new.enumerate() {
+            let kind = if problem.is_error { MessageType::ERROR } else { MessageType::INFO };
+            let message = format!("holds: {}: {}", problem.path.display(), problem.message);
+            if index < SHOWN_PROBLEMS {
+                self.client.show_message(kind, message).await;
+            } else {
+                self.client.log_message(kind, message).await;
+            }
+        }
+        self.problems.clone_from(&snapshot.problems);
+
+        let mut state = self.shared.lock();
+        if state.abilities.refreshes_hints && !state.documents.is_empty() {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.inlay_hint_refresh().await });
+        }
+        if snapshot.done {
+            state.published = snapshot.revision;
+        }
+    }
+
+    /// Nothing for a snapshot that a change has overtaken, since another is on its way.
+    fn updates(&mut self, snapshot: &Snapshot) -> Option<Vec<(Url, Vec<Diagnostic>, Option<i32>)>> {
+        let state = self.shared.lock();
+        if snapshot.revision != state.session.revision() {
+            return None;
+        }
+        let closed = self.sent.extract_if(.., |uri, _| !state.documents.contains_key(uri));
+        let mut updates: Vec<_> = closed.map(|(uri, _)| (uri, Vec::new(), None)).collect();
+        let typing = (state.last_edit.as_ref())
+            .is_some_and(|(file, offset)| is_half_typed(&snapshot.in_file(file), *offset));
+        for (uri, document) in &state.documents {
+            let results = snapshot.in_file(&document.identity);
+            let sent = self.sent.entry(uri.clone()).or_default();
+            if snapshot.done && !typing {
+                sent.holding = holding(&results);
+            }
+            let style = Style {
+                unknown: state.settings.unknown_severity(),
+                held_before_typing: typing.then_some(&sent.holding),
+            };
+            let found = diagnostics(document, &results, &style);
+            let now = Some((document.version, found.clone()));
+            if std::mem::replace(&mut sent.diagnostics, now) != sent.diagnostics {
+                updates.push((uri.clone(), found, Some(document.version)));
+            }
+        }
+        Some(updates)
+    }
+}

@@ -1,0 +1,200 @@
+//! The protocol's handlers. None computes for long, and none waits for the client.
+
+use holds_workspace::{Change, PROJECT_FILES};
+use serde_json::{Value, json};
+use tokio::time::timeout;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+use tower_lsp::{Client, LanguageServer};
+
+use super::document::{Document, file_path};
+use super::settings::{Abilities, Settings, encoding_name};
+use super::state::Shared;
+use super::{SETTLING_WAIT, actions, hints, hover};
+
+pub struct Server {
+    pub client: Client,
+    pub shared: Shared,
+}
+
+impl Server {
+    pub async fn status(&self) -> Result<Value> {
+        let state = self.shared.lock();
+        let counters = self.shared.snapshots.borrow().counters;
+        let idle = state.published == state.session.revision();
+        Ok(json!({ "idle": idle, "analysed": counters.analysed, "reused": counters.reused }))
+    }
+
+    fn configure(&self, value: &Value) {
+        let Some((settings, messages)) = Settings::read(value) else { return };
+        let mut state = self.shared.lock();
+        state.settings = settings;
+        state.apply_settings();
+        let client = self.client.clone();
+        tokio::spawn(async move {
+            for message in messages {
+                client.show_message(MessageType::WARNING, message).await;
+            }
+        });
+    }
+
+    fn change_folders(&self, added: &[Url], removed: &[Url]) {
+        let mut state = self.shared.lock();
+        state.folders.retain(|it| removed.iter().all(|uri| file_path(uri).as_ref() != Some(it)));
+        state.folders.extend(added.iter().filter_map(file_path));
+        let folders = state.folders.clone();
+        state.session.send(Change::Folders(folders));
+        state.apply_settings();
+    }
+}
+
+fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
+    folders.into_iter().map(|folder| folder.uri).collect()
+}
+
+fn capabilities(abilities: Abilities) -> ServerCapabilities {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let actions =
+        CodeActionOptions { code_action_kinds: Some(vec![actions::KIND]), ..Default::default() };
+    let folders = WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(OneOf::Left(true)),
+    };
+    ServerCapabilities {
+        position_encoding: Some(encoding_name(abilities.columns)),
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(actions.into()),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        ..Default::default()
+    }
+}
+
+fn file_watchers() -> Registration {
+    let patterns = ["*.{c,h,inc,def}"].into_iter().chain(PROJECT_FILES);
+    let watchers: Vec<_> =
+        patterns.map(|it| json!({ "globPattern": format!("**/{it}") })).collect();
+    Registration {
+        id: "files".into(),
+        method: "workspace/didChangeWatchedFiles".into(),
+        register_options: Some(json!({ "watchers": watchers })),
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let abilities = Abilities::of(&params.capabilities);
+        self.shared.lock().abilities = abilities;
+        let folders = params.workspace_folders.map(uris);
+        self.change_folders(&folders.unwrap_or_else(|| Vec::from_iter(params.root_uri)), &[]);
+        self.configure(&params.initialization_options.unwrap_or_default());
+        let version = Some(env!("CARGO_PKG_VERSION").into());
+        let server_info = Some(ServerInfo { name: "holds".into(), version });
+        Ok(InitializeResult { capabilities: capabilities(abilities), server_info })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        if self.shared.lock().abilities.watches_files {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.register_capability(vec![file_watchers()]).await });
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        let TextDocumentItem { uri, version, text, .. } = params.text_document;
+        let mut state = self.shared.lock();
+        let document = Document::new(uri, version, &text, state.abilities.columns);
+        if !PROJECT_FILES.iter().any(|name| document.path.ends_with(name)) {
+            // A client that watches no files tells of changes on disk by nothing else.
+            state.session.send(Change::Disk(vec![document.path.clone()]));
+            state.store(document, None);
+        }
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        let mut state = self.shared.lock();
+        let Some(mut document) = state.documents.get(&params.text_document.uri).cloned() else {
+            return;
+        };
+        let mut edited_at = None;
+        for change in &params.content_changes {
+            edited_at = Some(document.apply(change));
+        }
+        document.version = params.text_document.version;
+        state.store(document, edited_at);
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        let touched = Vec::from_iter(file_path(&params.text_document.uri));
+        self.shared.lock().session.send(Change::Disk(touched));
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        let mut state = self.shared.lock();
+        if let Some(document) = state.documents.remove(&params.text_document.uri) {
+            state.session.send(Change::Close(document.path));
+        }
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let touched = params.changes.iter().filter_map(|change| file_path(&change.uri));
+        self.shared.lock().session.send(Change::Disk(touched.collect()));
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.configure(&params.settings);
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.change_folders(&uris(params.event.added), &uris(params.event.removed));
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let at = params.text_document_position_params;
+        let current = self.shared.current(&at.text_document.uri).await?;
+        let markdown = self.shared.lock().abilities.markdown;
+        Ok(current.and_then(|(document, snapshot)| {
+            hover::hover(&document, &snapshot.in_file(&document.identity), at.position, markdown)
+        }))
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        if !self.shared.lock().settings.shows_hints() {
+            return Ok(Some(Vec::new()));
+        }
+        let (mut snapshots, uri) = (self.shared.snapshots.clone(), &params.text_document.uri);
+        let revision = self.shared.lock().session.revision();
+        let settled = snapshots.wait_for(|it| it.revision >= revision && it.done);
+        timeout(SETTLING_WAIT, settled).await.ok();
+        Ok(self.shared.current(uri).await?.map(|(document, snapshot)| {
+            hints::hints(&document, &snapshot.in_file(&document.identity), params.range)
+        }))
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let covers = |kind: &CodeActionKind| actions::KIND.as_str().starts_with(kind.as_str());
+        if params.context.only.is_some_and(|kinds| !kinds.iter().any(covers)) {
+            return Ok(Some(Vec::new()));
+        }
+        let current = self.shared.current(&params.text_document.uri).await?;
+        let versioned = self.shared.lock().abilities.versioned_edits;
+        Ok(current.map(|(document, snapshot)| {
+            let results = snapshot.in_file(&document.identity);
+            actions::actions(&document, &results, params.range, versioned)
+        }))
+    }
+}

@@ -1,0 +1,118 @@
+//! What the client can do, and what the user has chosen.
+
+use std::path::{Path, PathBuf};
+
+use holds_syntax::Definition;
+use holds_workspace::{Columns, Overrides, TargetName, resolve};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+use tower_lsp::lsp_types::{
+    ClientCapabilities, DiagnosticSeverity, MarkupKind, PositionEncodingKind,
+};
+
+#[derive(Clone, Copy, Default)]
+pub struct Abilities {
+    pub columns: Columns,
+    pub markdown: bool,
+    pub versioned_edits: bool,
+    pub refreshes_hints: bool,
+    pub watches_files: bool,
+}
+
+impl Abilities {
+    pub fn of(client: &ClientCapabilities) -> Self {
+        let encodings = client.general.as_ref().and_then(|it| it.position_encodings.as_ref());
+        let supported = encodings.into_iter().flatten().find_map(|encoding| {
+            let mut known = [Columns::Utf8, Columns::Utf16, Columns::Characters].into_iter();
+            known.find(|&columns| encoding_name(columns) == *encoding)
+        });
+        let hover = client.text_document.as_ref().and_then(|it| it.hover.as_ref());
+        let formats = hover.and_then(|it| it.content_format.as_ref());
+        let workspace = client.workspace.clone().unwrap_or_default();
+        let watching = workspace.did_change_watched_files;
+        Self {
+            columns: supported.unwrap_or_default(),
+            markdown: formats.is_none_or(|it| it.contains(&MarkupKind::Markdown)),
+            versioned_edits: workspace.workspace_edit.and_then(|it| it.document_changes)
+                == Some(true),
+            refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
+            watches_files: watching.and_then(|it| it.dynamic_registration) == Some(true),
+        }
+    }
+}
+
+pub fn encoding_name(columns: Columns) -> PositionEncodingKind {
+    match columns {
+        Columns::Utf8 => PositionEncodingKind::UTF8,
+        Columns::Utf16 => PositionEncodingKind::UTF16,
+        Columns::Characters => PositionEncodingKind::UTF32,
+    }
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Severity {
+    #[default]
+    Error,
+    Warning,
+    Information,
+    Hint,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Settings {
+    unknown_severity: Severity,
+    inlay_hints: Option<bool>,
+    includes: Vec<PathBuf>,
+    defines: Vec<String>,
+    assert_macros: Vec<String>,
+    target: Option<TargetName>,
+    unsigned_char: Option<bool>,
+}
+
+impl Settings {
+    /// Reads settings that stand alone or under `holds`. One that is invalid keeps its default,
+    /// and has a message.
+    pub fn read(value: &Value) -> Option<(Self, Vec<String>)> {
+        let mut fields = value.get("holds").unwrap_or(value).as_object()?.clone();
+        let parse = |fields: Map<_, _>| serde_json::from_value::<Self>(fields.into());
+        let mut messages = Vec::new();
+        fields.retain(|key, value| {
+            let error = parse(Map::from_iter([(key.clone(), value.clone())])).err();
+            let error = error.filter(|_| !value.is_null());
+            messages
+                .extend(error.iter().map(|it| format!("the setting holds.{key} is ignored: {it}")));
+            error.is_none() && !value.is_null()
+        });
+        Some((parse(fields).ok()?, messages))
+    }
+
+    pub fn unknown_severity(&self) -> DiagnosticSeverity {
+        match self.unknown_severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Information => DiagnosticSeverity::INFORMATION,
+            Severity::Hint => DiagnosticSeverity::HINT,
+        }
+    }
+
+    pub fn shows_hints(&self) -> bool {
+        self.inlay_hints != Some(false)
+    }
+
+    /// A relative include folder is looked for in each of `folders`.
+    pub fn overrides(&self, folders: &[PathBuf]) -> Overrides {
+        let includes = self.includes.iter().flat_map(|include| match include.is_absolute() {
+            true => vec![resolve(Path::new(""), include)],
+            false => folders.iter().map(|folder| resolve(folder, include)).collect(),
+        });
+        Overrides {
+            includes: includes.collect(),
+            definitions: self.defines.iter().cloned().map(Definition::Define).collect(),
+            target: self.target,
+            unsigned_char: self.unsigned_char,
+            assert_macros: self.assert_macros.clone(),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! What the handlers and the publisher share.
+//!
+//! Results are handed out only with the very text that they were computed from.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use holds_workspace::{Change, Identity, Session, Snapshot};
+use tokio::sync::watch;
+use tokio::time::timeout;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use super::TRANSLATION_WAIT;
+use super::document::Document;
+use super::settings::{Abilities, Settings};
+
+pub struct State {
+    pub session: Session,
+    pub documents: BTreeMap<Url, Document>,
+    pub folders: Vec<PathBuf>,
+    pub abilities: Abilities,
+    pub settings: Settings,
+    pub last_edit: Option<(Identity, usize)>,
+    /// The last revision whose final results the client has been sent.
+    pub published: u64,
+}
+
+impl State {
+    pub fn new(session: Session) -> Self {
+        let (documents, folders, abilities, settings) = Default::default();
+        Self { session, documents, folders, abilities, settings, last_edit: None, published: 0 }
+    }
+
+    pub fn store(&mut self, document: Document, edited_at: Option<usize>) {
+        let (path, buffer) = (document.path.clone(), document.draft.buffer().clone());
+        self.session.send(Change::Draft { path, buffer, edited_at });
+        if let Some(offset) = edited_at {
+            self.last_edit = Some((document.identity.clone(), offset));
+        }
+        self.documents.insert(document.uri.clone(), document);
+    }
+
+    pub fn apply_settings(&mut self) {
+        self.session.send(Change::Overrides(self.settings.overrides(&self.folders)));
+    }
+}
+
+#[derive(Clone)]
+pub struct Shared {
+    state: Arc<Mutex<State>>,
+    pub snapshots: watch::Receiver<Arc<Snapshot>>,
+}
+
+impl Shared {
+    pub fn new(state: State, snapshots: watch::Receiver<Arc<Snapshot>>) -> Self {
+        Self { state: Arc::new(Mutex::new(state)), snapshots }
+    }
+
+    /// A handler's panic must not lock out the others.
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// An open document with results for its text. It waits for the front end, never for a solver.
+    pub async fn current(&self, uri: &Url) -> Result<Option<(Document, Arc<Snapshot>)>> {
+        let (document, revision) = {
+            let state = self.lock();
+            (state.documents.get(uri).cloned(), state.session.revision())
+        };
+        let Some(document) = document else { return Ok(None) };
+        let mut snapshots = self.snapshots.clone();
+        let translated = snapshots.wait_for(|snapshot| snapshot.revision >= revision);
+        let Ok(Ok(snapshot)) = timeout(TRANSLATION_WAIT, translated).await else { return Ok(None) };
+        let unchanged = |now: &Document| Arc::ptr_eq(now.lines().text(), document.lines().text());
+        if !self.lock().documents.get(uri).is_some_and(unchanged) {
+            return Err(Error::content_modified());
+        }
+        Ok(Some((document, snapshot.clone())))
+    }
+}
