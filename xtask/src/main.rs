@@ -1,1 +1,82 @@
-fn main() {}
+//! Builds, tests and packages holds. Each task obtains what it needs, and can be run again.
+
+mod checks;
+mod npm;
+mod package;
+mod project;
+mod system;
+mod z3;
+
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result, bail};
+
+use checks::Screenshot;
+use project::{Profile, Project};
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  run ARGS...            Build holds and run it, as in `cargo xtask run check FILE`
+  build                  Build target/release/holds
+  package                Build target/holds.vsix, the VS Code extension with the server inside
+  test                   Run every test, the one in VS Code included
+  vscode [--screenshot]  Run the test in VS Code alone; --screenshot refreshes docs/screenshot.png
+  gcc [PROGRAMS [SEED]]  Compare with gcc on generated programs (10000 of them, from seed 0)
+  lint                   Run rustfmt, clippy, ESLint and tsc
+  z3                     Only obtain the pinned Z3, after which plain `cargo` commands work
+  missing-packages       List the Debian packages that the tests need and this machine lacks";
+
+/// `holds check` keeps 1 for a check that does not hold.
+const COULD_NOT_RUN: u8 = 2;
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let outcome = Project::open().and_then(|project| match arguments.split_first() {
+        Some((task, rest)) if task == "run" => run(&project, rest),
+        _ => {
+            let words: Vec<_> = arguments.iter().map(|word| word.to_str().unwrap_or("?")).collect();
+            perform(&project, &words).map(|()| ExitCode::SUCCESS)
+        }
+    });
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(COULD_NOT_RUN)
+    })
+}
+
+fn perform(project: &Project, words: &[&str]) -> Result<()> {
+    match words {
+        [] | ["help" | "--help" | "-h"] => println!("{USAGE}"),
+        ["build"] => println!("{}", project.build(Profile::Release)?.display()),
+        ["package"] => {
+            let (server, vsix) =
+                (project.build(Profile::Release)?, project.target.join("holds.vsix"));
+            package::vsix(project, &server, &vsix)?;
+            println!("Install it with: code --install-extension {}", vsix.display());
+        }
+        ["test"] => checks::all_tests(project)?,
+        ["vscode"] => checks::vscode_alone(project, Screenshot::Keep)?,
+        ["vscode", "--screenshot"] => checks::vscode_alone(project, Screenshot::Refresh)?,
+        ["gcc", numbers @ ..] if numbers.len() <= 2 => {
+            let number = |index: usize, default: u64| {
+                numbers.get(index).map_or(Ok(default), |word| {
+                    word.parse().with_context(|| format!("`{word}` is not a whole number"))
+                })
+            };
+            checks::compare_with_gcc(project, number(0, 10_000)?, number(1, 0)?)?;
+        }
+        ["lint"] => checks::lint(project)?,
+        ["z3"] => z3::obtain(project)?,
+        ["missing-packages"] => println!("{}", system::missing(&system::FOR_TESTS).join(" ")),
+        _ => bail!("`{}` is not a task\n\n{USAGE}", words.join(" ")),
+    }
+    Ok(())
+}
+
+/// Runs in the caller's folder, and ends with the status of holds.
+fn run(project: &Project, arguments: &[std::ffi::OsString]) -> Result<ExitCode> {
+    let arguments = arguments.strip_prefix(&["--".into()]).unwrap_or(arguments);
+    let status = Command::new(project.build(Profile::Release)?).args(arguments).status()?;
+    Ok(ExitCode::from(status.code().with_context(|| format!("holds ended with {status}"))? as u8))
+}

@@ -1,0 +1,75 @@
+// Keeps at most one server running. Starts and stops happen in the order in which they are asked for.
+
+import * as vscode from "vscode";
+import { LanguageClient } from "vscode-languageclient/node";
+
+import { findProgram, SERVER_PATH_SETTING } from "./program";
+
+export class Server {
+  private client: LanguageClient | undefined;
+  private queue: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly log: vscode.OutputChannel,
+  ) {}
+
+  restart(): Promise<void> {
+    this.queue = this.stop()
+      .then(() => this.start())
+      .catch((error: unknown) => void this.reportFailure(error));
+    return this.queue;
+  }
+
+  stop(): Promise<void> {
+    this.queue = this.queue.then(async () => {
+      const client = this.client;
+      this.client = undefined;
+      // The client ends a server that does not answer, and still rejects.
+      await client?.dispose().catch((error: unknown) => {
+        this.log.appendLine(`The server did not stop cleanly: ${describe(error)}`);
+      });
+    });
+    return this.queue;
+  }
+
+  /** The server registers its own file watchers, and the client serves them. */
+  private async start(): Promise<void> {
+    const command = await findProgram(this.context);
+    this.log.appendLine(`Starting ${command}`);
+    this.client = new LanguageClient(
+      "holds",
+      "holds",
+      { command, args: ["lsp"] },
+      {
+        documentSelector: [
+          { language: "c", scheme: "file" },
+          { language: "c", scheme: "untitled" },
+          // VS Code takes a header for C++, and its unsaved text counts.
+          { language: "cpp", scheme: "file", pattern: "**/*.h" },
+        ],
+        initializationOptions: () => vscode.workspace.getConfiguration().get("holds"),
+        synchronize: { configurationSection: "holds" },
+        outputChannel: this.log,
+      },
+    );
+    await this.client.start();
+  }
+
+  private async reportFailure(error: unknown): Promise<void> {
+    const message = `holds could not start: ${describe(error)}`;
+    this.log.appendLine(message);
+    // A notification turns `[text](target)` into a link, which may run a command.
+    const plain = message.replaceAll("](", "] (");
+    const choice = await vscode.window.showErrorMessage(plain, "Open Setting", "Show Log");
+    if (choice === "Open Setting") {
+      await vscode.commands.executeCommand("workbench.action.openSettings", SERVER_PATH_SETTING);
+    } else if (choice === "Show Log") {
+      this.log.show();
+    }
+  }
+}
+
+function describe(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

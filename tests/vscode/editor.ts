@@ -1,0 +1,140 @@
+// What a user does and sees in the editor. Every wait is for a condition, never for a time.
+
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+import { type Browser, chromium, type Locator, type Page } from "playwright-core";
+
+import type { CodeServer } from "./code-server";
+
+/** Only a broken run waits this long. */
+const GIVE_UP_MS = 90_000;
+/** After this, an action that the editor dropped is tried again. */
+const ATTEMPT_MS = 4_000;
+const POLL_MS = 200;
+const MARGIN = 14;
+
+/** Repeats `attempt` until it does not throw. */
+export async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
+  const deadline = Date.now() + GIVE_UP_MS;
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await pause(POLL_MS);
+    }
+  }
+}
+
+export function launchBrowser(): Promise<Browser> {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const executablePath = folders.map((folder) => join(folder, "chromium")).find(existsSync);
+  assert.ok(executablePath, "chromium is not on PATH");
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ];
+  return chromium.launch({ executablePath, args });
+}
+
+/** The editor draws spaces as no-break spaces. */
+async function textsOf(locator: Locator): Promise<string[]> {
+  return (await locator.allInnerTexts()).map((text) => text.replaceAll("\u00a0", " "));
+}
+
+export class Editor {
+  readonly squiggles: Locator;
+  private readonly lines: Locator;
+  private readonly hover: Locator;
+
+  private constructor(readonly page: Page) {
+    this.squiggles = page.locator(".editor-instance .squiggly-error");
+    this.lines = page.locator(".editor-instance .view-lines .view-line");
+    this.hover = page.locator(".editor-instance .monaco-hover:visible");
+  }
+
+  static async open(browser: Browser, server: CodeServer, file: string): Promise<Editor> {
+    const page = await browser.newPage({ viewport: { width: 1500, height: 800 }, deviceScaleFactor: 2 });
+    await page.request.post(`${server.url}/login`, { form: { password: server.password }, maxRedirects: 0 });
+    const payload = JSON.stringify([["openFile", `vscode-remote://${new URL(server.url).host}${file}`]]);
+    const query = new URLSearchParams({ folder: dirname(file), payload });
+    await page.goto(`${server.url}/?${query.toString()}`, { timeout: GIVE_UP_MS });
+    const editor = new Editor(page);
+    await editor.lines.first().waitFor({ timeout: GIVE_UP_MS });
+    page.setDefaultTimeout(ATTEMPT_MS);
+    return editor;
+  }
+
+  /** The line that contains `text` as it is drawn, inlay hints included. */
+  async line(text: string): Promise<string> {
+    return (await textsOf(this.lines)).find((line) => line.includes(text)) ?? "";
+  }
+
+  async notifications(): Promise<string> {
+    return (await textsOf(this.page.locator(".notification-list-item-message"))).join("\n");
+  }
+
+  /** The text of the output panel. */
+  async log(): Promise<string> {
+    return (await textsOf(this.page.locator(".output-view .view-line"))).join("\n");
+  }
+
+  async hoverOver(line: string, word: string): Promise<string> {
+    await this.page.mouse.move(0, 0);
+    await this.hover.waitFor({ state: "hidden" });
+    await this.word(line, word).hover();
+    await this.hover.waitFor();
+    return (await textsOf(this.hover)).join("\n");
+  }
+
+  async clickOn(line: string, word: string): Promise<void> {
+    await this.page.mouse.move(0, 0);
+    await this.page.keyboard.press("Escape");
+    await this.word(line, word).click();
+  }
+
+  async selectWord(line: string, word: string): Promise<void> {
+    await this.clickOn(line, word);
+    await this.page.keyboard.press("Control+d");
+  }
+
+  /** Opens the code actions at the cursor, and applies the one with this title. */
+  async applyCodeAction(title: string): Promise<void> {
+    await this.page.keyboard.press("Control+.");
+    await this.page.locator(".action-widget .monaco-list-row.focused", { hasText: title }).waitFor();
+    await this.page.keyboard.press("Enter");
+  }
+
+  async runCommand(title: string): Promise<void> {
+    await this.page.keyboard.press("Escape");
+    await this.page.keyboard.press("F1");
+    await this.page.locator(".quick-input-box input").fill(`>${title}`);
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: title }).first().click();
+  }
+
+  /** Saves a picture of just the code and the hover. */
+  async photographCode(path: string): Promise<void> {
+    const parts = [
+      this.hover,
+      this.page.locator(".editor-instance .line-numbers"),
+      this.lines.locator("> span"),
+    ];
+    const elements = (await Promise.all(parts.map((part) => part.all()))).flat();
+    const boxes = (await Promise.all(elements.map((it) => it.boundingBox()))).filter((box) => box !== null);
+    const x = Math.min(...boxes.map((box) => box.x));
+    const y = Math.min(...boxes.map((box) => box.y)) - MARGIN;
+    const width = Math.max(...boxes.map((box) => box.x + box.width)) + MARGIN - x;
+    const height = Math.max(...boxes.map((box) => box.y + box.height)) - y;
+    await this.page.screenshot({ path, clip: { x, y, width, height } });
+  }
+
+  private word(line: string, word: string): Locator {
+    return this.lines.filter({ hasText: line }).getByText(word, { exact: true }).first();
+  }
+}
