@@ -1,4 +1,45 @@
+//! Facts as ACSL expressions over mathematical integers, in the source's own names.
+
+use holds_ir::{BinaryOp, Comparison, IntType, Name};
+use holds_logic::Int;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Fact;
+pub enum Fact {
+    Integer(Int),
+    Null,
+    Name(Name),
+    Result,
+    /// The value on entry, in a postcondition.
+    Old(Box<Fact>),
+    /// The value on entry, inside the body.
+    AtEntry(Box<Fact>),
+    Member(Box<Fact>, Name),
+    Pointee(Box<Fact>),
+    Address(Box<Fact>),
+    /// Without an index, all elements.
+    Element(Box<Fact>, Option<Box<Fact>>),
+    /// To a pointer type, as C spells it.
+    Cast(Name, Box<Fact>),
+    /// Reduced into the range of the type.
+    Wrapped(IntType, Box<Fact>),
+    Negative(Box<Fact>),
+    Binary(Box<Fact>, BinaryOp, Box<Fact>),
+    /// A chain such as `0 <= i < n`.
+    Compare(Box<Fact>, Vec<(Comparison, Fact)>),
+    All(Vec<Fact>),
+    Any(Vec<Fact>),
+    Implies(Box<Fact>, Box<Fact>),
+    /// All memory that others can reach.
+    Everything,
+}
+
+impl Fact {
+    pub(crate) fn binary(self, op: BinaryOp, right: Self) -> Self {
+        Self::Binary(self.into(), op, right.into())
+    }
+
+    pub(crate) fn compare(self, op: Comparison, right: Self) -> Self {
+        Self::Compare(self.into(), vec![(op, right)])
+    }
+}

@@ -1,10 +1,13 @@
 //! What an analysis finds.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use holds_ir::{CallId, CheckId, Name, Symbol};
+use holds_ir::{CallId, CheckId, Name, Procedure, Symbol};
 use serde::{Deserialize, Serialize};
 
+use crate::memory::{Callees, Target};
+use crate::summary::Effects;
 use crate::{Engine, Fact, Job, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -116,26 +119,48 @@ pub struct Outcome {
     pub reports: Vec<Report>,
 }
 
-impl Outcome {
-    /// A sound outcome that needs no solver: every effect is possible and every check unknown.
-    pub fn abandoned(job: &Job, shortfall: &Shortfall) -> Self {
-        let reports = job.members.iter().map(|member| Report {
-            summary: Arc::new(Summary),
-            findings: (0..member.procedure.checks.len() as u32)
-                .map(|id| {
-                    let function = member.procedure.symbol.clone();
-                    let reason = Reason::Unfinished(shortfall.clone());
-                    (
-                        CheckRef { function, site: CheckSite::Own(CheckId(id)) },
-                        Finding::Unknown { reason, known: Vec::new() },
-                    )
-                })
-                .collect(),
+impl Report {
+    /// Says nothing of values: every check that the function answers for is unknown.
+    pub(crate) fn unfinished(
+        procedure: &Procedure,
+        effects: Effects,
+        callees: Callees,
+        shortfall: &Shortfall,
+    ) -> Self {
+        let here = |site| CheckRef { function: procedure.symbol.clone(), site };
+        let mut checks: BTreeSet<CheckRef> = (0..procedure.checks.len() as u32)
+            .map(|id| here(CheckSite::Own(CheckId(id))))
+            .collect();
+        for call in procedure.calls() {
+            if let Target::Summarised { summary, .. } = callees.target(call) {
+                checks.extend(summary.requirements.iter().map(|(requirement, _)| {
+                    here(CheckSite::Call { call: call.id, requirement: *requirement })
+                }));
+                checks.extend(summary.deferred.iter().map(|deferred| deferred.check.clone()));
+            }
+        }
+        let unknown =
+            Finding::Unknown { reason: Reason::Unfinished(shortfall.clone()), known: Vec::new() };
+        let assigns = if effects.regions.is_empty() { Vec::new() } else { vec![Fact::Everything] };
+        Self {
+            summary: Arc::new(Summary::of_effects(effects)),
+            findings: checks.into_iter().map(|check| (check, unknown.clone())).collect(),
             facts: Facts {
-                invariants: vec![Vec::new(); member.procedure.loops.len()],
+                assigns,
+                invariants: vec![Vec::new(); procedure.loops.len()],
                 ..Facts::default()
             },
             shortfall: Some(shortfall.clone()),
+        }
+    }
+}
+
+impl Outcome {
+    /// A sound outcome that needs no analysis: every effect is possible and every check unknown.
+    pub fn abandoned(job: &Job, shortfall: &Shortfall) -> Self {
+        let callees = Callees { job, members: &BTreeMap::new(), recursive: &BTreeSet::new() };
+        let reports = job.members.iter().map(|member| {
+            Report::unfinished(&member.procedure, Effects::any(), callees, shortfall)
         });
         Self { reports: reports.collect() }
     }

@@ -1,13 +1,89 @@
-use holds_ir::Symbol;
+//! All that callers learn of a function. It names no local, so most edits leave it as it was.
+
+use std::collections::BTreeSet;
+
+use holds_ir::{Access, Base, CheckId, Expr, LocalId, Symbol};
+use holds_logic::Packed;
 use serde::{Deserialize, Serialize};
 
-/// All that callers learn of a function.
+use crate::memory::{Class, Root};
+use crate::{CheckRef, Loss};
+
+/// What a call may do to memory, whatever the values.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Effects {
+    /// Memory that it may write besides its outputs. No root is a local or an allocation.
+    pub regions: BTreeSet<(Root, Class)>,
+    /// The pointer parameters that it keeps no copy of.
+    pub borrowed: BTreeSet<usize>,
+}
+
+impl Effects {
+    pub fn any() -> Self {
+        Self {
+            regions: [Root::Unknown, Root::AllGlobals].map(|root| (root, Class::Bytes)).into(),
+            borrowed: BTreeSet::new(),
+        }
+    }
+}
+
+/// A check inside the function that only its callers can settle.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Summary;
+pub(crate) struct Deferred {
+    pub check: CheckRef,
+    /// Over the inputs, like the next.
+    pub reached: Packed,
+    pub fails: Packed,
+    pub loss: Option<Loss>,
+}
+
+/// Expressions and places are the callee's, and are evaluated before the call. In formulas,
+/// variable `i` is the value of input `i`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub(crate) effects: Effects,
+    pub(crate) inputs: Vec<Expr>,
+    /// Parts of the result, and memory of the caller.
+    pub(crate) outputs: Vec<Access>,
+    /// When it can return, and the outputs' values then. Absent if it can always return.
+    pub(crate) transfer: Option<Packed>,
+    /// For each precondition, when it is broken.
+    pub(crate) requirements: Vec<(CheckId, Packed)>,
+    pub(crate) deferred: Vec<Deferred>,
+}
 
 impl Summary {
+    /// Stands for the result among the outputs. Any other local is a parameter.
+    pub(crate) const RESULT: LocalId = LocalId(u32::MAX);
+
+    /// Says nothing of values.
+    pub(crate) fn of_effects(effects: Effects) -> Self {
+        Self {
+            effects,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            transfer: None,
+            requirements: Vec::new(),
+            deferred: Vec::new(),
+        }
+    }
+
     /// The globals that it mentions.
     pub fn globals(&self) -> Vec<Symbol> {
-        Vec::new()
+        let operands = self
+            .inputs
+            .iter()
+            .chain(self.outputs.iter().flat_map(|output| output.place.operands()));
+        let places = (operands.flat_map(Expr::descendants).filter_map(Expr::place))
+            .chain(self.outputs.iter().map(|output| &output.place));
+        let read = places.filter_map(|place| match &place.base {
+            Base::Global(symbol) => Some(symbol),
+            Base::Local(_) | Base::Pointee(_) => None,
+        });
+        let written = self.effects.regions.iter().filter_map(|(root, _)| match root {
+            Root::Global(symbol) => Some(symbol),
+            _ => None,
+        });
+        read.chain(written).cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 }

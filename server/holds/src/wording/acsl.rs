@@ -1,7 +1,138 @@
-//! Facts as ACSL text.
+//! Facts as ACSL text, with the parentheses that the grammar or a reader needs and no others.
 
 use holds_engines::Fact;
+use holds_ir::{BinaryOp, Comparison, IntType};
+
+/// From loosest to tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Implication,
+    Disjunction,
+    Conjunction,
+    /// Few remember where the bit operators bind, so they are always in parentheses.
+    Bits,
+    Comparison,
+    Sum,
+    Product,
+    Prefix,
+    Postfix,
+}
 
 pub fn acsl(fact: &Fact) -> String {
-    format!("{fact:?}")
+    print(fact).0
+}
+
+fn operand(fact: &Fact, least: Level) -> String {
+    match print(fact) {
+        (text, level) if level >= least => text,
+        (text, _) => format!("({text})"),
+    }
+}
+
+fn print(fact: &Fact) -> (String, Level) {
+    let joined = |parts: &[Fact], separator| {
+        parts
+            .iter()
+            .map(|part| operand(part, Level::Comparison))
+            .collect::<Vec<_>>()
+            .join(separator)
+    };
+    match fact {
+        Fact::Integer(value) => {
+            let text = value.to_string();
+            let level = if text.starts_with('-') { Level::Sum } else { Level::Postfix };
+            (text, level)
+        }
+        Fact::Null => ("\\null".into(), Level::Postfix),
+        Fact::Result => ("\\result".into(), Level::Postfix),
+        Fact::Everything => ("\\everything".into(), Level::Postfix),
+        Fact::Name(name) => (name.to_string(), Level::Postfix),
+        Fact::Old(inner) => (format!("\\old({})", acsl(inner)), Level::Postfix),
+        Fact::AtEntry(inner) => (format!("\\at({}, Pre)", acsl(inner)), Level::Postfix),
+        Fact::Member(record, name) => match &**record {
+            Fact::Pointee(pointer) => {
+                (format!("{}->{name}", operand(pointer, Level::Postfix)), Level::Postfix)
+            }
+            _ => (format!("{}.{name}", operand(record, Level::Postfix)), Level::Postfix),
+        },
+        Fact::Element(array, index) => {
+            let index = index.as_deref().map_or("..".into(), acsl);
+            (format!("{}[{index}]", operand(array, Level::Postfix)), Level::Postfix)
+        }
+        Fact::Pointee(pointer) => (format!("*{}", operand(pointer, Level::Prefix)), Level::Prefix),
+        Fact::Address(place) => (format!("&{}", operand(place, Level::Prefix)), Level::Prefix),
+        Fact::Cast(ty, pointer) => {
+            (format!("({ty}){}", operand(pointer, Level::Prefix)), Level::Prefix)
+        }
+        Fact::Wrapped(ty, value) => {
+            (format!("({}){}", type_name(*ty), operand(value, Level::Prefix)), Level::Prefix)
+        }
+        Fact::Negative(value) => (format!("-{}", operand(value, Level::Product)), Level::Sum),
+        Fact::Binary(left, op, right) => binary(left, *op, right),
+        Fact::Compare(first, rest) => {
+            let links = rest
+                .iter()
+                .map(|(op, next)| format!(" {} {}", comparison(*op), operand(next, Level::Sum)));
+            (operand(first, Level::Sum) + &links.collect::<String>(), Level::Comparison)
+        }
+        Fact::All(parts) => (joined(parts, " && "), Level::Conjunction),
+        Fact::Any(parts) => (joined(parts, " || "), Level::Disjunction),
+        Fact::Implies(premise, claim) => (
+            format!(
+                "{} ==> {}",
+                operand(premise, Level::Disjunction),
+                operand(claim, Level::Disjunction)
+            ),
+            Level::Implication,
+        ),
+    }
+}
+
+fn binary(left: &Fact, op: BinaryOp, right: &Fact) -> (String, Level) {
+    let (sign, level, left_level, right_level) = match op {
+        BinaryOp::Add => (" + ", Level::Sum, Level::Sum, Level::Product),
+        BinaryOp::Subtract => (" - ", Level::Sum, Level::Sum, Level::Product),
+        BinaryOp::Multiply => ("*", Level::Product, Level::Product, Level::Prefix),
+        BinaryOp::Divide => (" / ", Level::Product, Level::Product, Level::Prefix),
+        BinaryOp::Remainder => (" % ", Level::Product, Level::Product, Level::Prefix),
+        BinaryOp::BitAnd => (" & ", Level::Bits, Level::Prefix, Level::Prefix),
+        BinaryOp::BitOr => (" | ", Level::Bits, Level::Prefix, Level::Prefix),
+        BinaryOp::BitXor => (" ^ ", Level::Bits, Level::Prefix, Level::Prefix),
+        BinaryOp::ShiftLeft => (" << ", Level::Bits, Level::Prefix, Level::Prefix),
+        BinaryOp::ShiftRight => (" >> ", Level::Bits, Level::Prefix, Level::Prefix),
+    };
+    let is_quotient = matches!(left, Fact::Binary(_, BinaryOp::Divide | BinaryOp::Remainder, _));
+    let left = operand(
+        left,
+        if is_quotient && op == BinaryOp::Multiply { Level::Prefix } else { left_level },
+    );
+    let right = operand(right, right_level);
+    // `2**p` would read as a power.
+    let sign = if sign == "*" && right.starts_with('*') { " * " } else { sign };
+    (format!("{left}{sign}{right}"), level)
+}
+
+fn comparison(op: Comparison) -> &'static str {
+    match op {
+        Comparison::Equal => "==",
+        Comparison::NotEqual => "!=",
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => ">=",
+    }
+}
+
+/// Names that mean the same on every target, and need no header.
+fn type_name(ty: IntType) -> &'static str {
+    match (ty.bits, ty.signed) {
+        (8, true) => "signed char",
+        (8, false) => "unsigned char",
+        (16, true) => "short",
+        (16, false) => "unsigned short",
+        (32, true) => "int",
+        (32, false) => "unsigned",
+        (_, true) => "long long",
+        (_, false) => "unsigned long long",
+    }
 }

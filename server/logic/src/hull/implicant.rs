@@ -52,11 +52,17 @@ impl<'a> Selector<'a> {
 }
 
 /// Literals that hold in the model and imply `formula`, and the `terms` as they read under those
-/// literals. Neither contains a choice, or a wrap-around that does not wrap in the model.
-pub fn implicant(formula: &Formula, terms: &[Term], model: &Model) -> (Vec<Formula>, Vec<Term>) {
+/// literals. Neither contains a choice, nor, if `unwrap` is set, a wrap-around that does not wrap in
+/// the model.
+pub fn implicant(
+    formula: &Formula,
+    terms: &[Term],
+    model: &Model,
+    unwrap: bool,
+) -> (Vec<Formula>, Vec<Term>) {
     let mut selector = Selector::new(model);
     selector.select(formula, true);
-    let mut resolver = Resolver { selector, resolved: FxHashMap::default() };
+    let mut resolver = Resolver { selector, resolved: FxHashMap::default(), unwrap };
     let terms = terms.iter().map(|term| resolver.term(term)).collect();
     let mut literals = Vec::new();
     while let Some(literal) = resolver.selector.literals.pop() {
@@ -73,6 +79,7 @@ pub fn implicant(formula: &Formula, terms: &[Term], model: &Model) -> (Vec<Formu
 struct Resolver<'a> {
     selector: Selector<'a>,
     resolved: FxHashMap<Atom, Term>,
+    unwrap: bool,
 }
 
 impl Resolver<'_> {
@@ -104,7 +111,8 @@ impl Resolver<'_> {
                 self.term(if taken { then } else { otherwise })
             }
             Compound::Apply(Operator::Modulo, inner, modulus)
-                if modulus.constant().bits() >= MIN_WRAP_BITS
+                if self.unwrap
+                    && modulus.constant().bits() >= MIN_WRAP_BITS
                     && model.value(inner) == model.of(&atom.clone().into()) =>
             {
                 self.selector.select(&Formula::within(inner, &atom.range()), true);

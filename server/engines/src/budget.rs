@@ -1,0 +1,45 @@
+//! Every limit on the engines' work. All are repeatable, so results do not depend on the machine.
+//!
+//! Solver budgets are in Z3's units of work, of which a million take about a fifth of a second.
+
+/// For one loop's summary, and for all of a function's.
+pub const LOOP_WORK: u64 = 1_500_000;
+pub const LOOPS_WORK: u64 = 5_000_000;
+/// For one pass over a function's checks.
+pub const CHECKS_WORK: u64 = 5_000_000;
+/// For guessing one loop's invariants, and for guessing or confirming all of a function's.
+pub const GUESS_WORK: u64 = 400_000;
+pub const INVARIANTS_WORK: u64 = 2_000_000;
+/// For describing one output or one check, and for all of a function's.
+pub const DESCRIPTION_WORK: u64 = 400_000;
+pub const DESCRIPTIONS_WORK: u64 = 1_200_000;
+
+/// A larger function gets a summary of its effects alone.
+pub const MAX_EDGES: usize = 12_000;
+/// In nodes. A larger formula is weakened before it enters a summary.
+pub const MAX_SUMMARY_FORMULA: usize = 500;
+pub const MAX_DEFERRED_CHECKS: usize = 200;
+/// In nodes. A larger branch condition does not narrow the ranges.
+pub const MAX_REFINED_FORMULA: usize = 40;
+
+pub const MAX_MEMORY_CELLS: usize = 64;
+/// How many pointers may be loaded on the way to a cell.
+pub const MAX_ACCESS_DEPTH: usize = 3;
+/// How many other cells a cell is compared with, in case they are at its address.
+pub const MAX_CELLS_CONSULTED: usize = 3;
+pub const MAX_SEPARATED_OBJECTS: usize = 6;
+
+pub const MAX_AFFINE_DIMENSIONS: usize = 32;
+pub const MAX_CONVEX_DIMENSIONS: usize = 8;
+/// In nodes. A loop body's guard up to this size is kept whole; of a larger one, its hull.
+pub const MAX_COPIED_GUARD: usize = 48;
+pub const MAX_STABLE_PREDICATES: usize = 8;
+
+/// What is shown.
+pub const MAX_OUTPUTS_SHOWN: usize = 6;
+pub const MAX_CASES: usize = 6;
+pub const MAX_CONDITION_LITERALS: usize = 3;
+pub const MAX_INVARIANTS_SHOWN: usize = 6;
+pub const MAX_ENSURES_SHOWN: usize = 8;
+/// In literals. A longer path is not searched for equations.
+pub const MAX_CUBE: usize = 80;

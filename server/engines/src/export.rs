@@ -1,0 +1,190 @@
+//! Turns what was found of a function into its summary, of a bounded size and in a canonical form.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holds_ir::CheckId;
+use holds_logic::{Formula, Packed, Substitution, Symbol, Symbols, Term, Walk};
+
+use crate::budget::MAX_SUMMARY_FORMULA;
+use crate::model::Model;
+use crate::summary::Deferred;
+use crate::transition::Transition;
+use crate::{CheckRef, Loss, Summary};
+
+/// `claim` holds at the end of a path whose condition is `path`. Both are over the state on entry.
+#[derive(Clone)]
+pub struct Situation {
+    pub path: Formula,
+    pub claim: Formula,
+}
+
+pub struct OpenCheck {
+    pub check: CheckRef,
+    pub reached: Situation,
+    pub fails: Situation,
+    pub loss: Option<Loss>,
+}
+
+pub struct Exporter<'a> {
+    pub model: &'a Model,
+    pub symbols: &'a mut Symbols,
+}
+
+impl Exporter<'_> {
+    /// `ensured` is over the inputs and the outputs' variables. It makes up for what must be cut.
+    pub fn summary(
+        &mut self,
+        returned: &Transition,
+        ensured: &Formula,
+        requirements: &[(CheckId, Situation)],
+        open: &[OpenCheck],
+    ) -> Summary {
+        let (guard, values) = self.transfer(returned, ensured);
+        let requirements: Vec<_> =
+            requirements.iter().map(|(id, broken)| (*id, self.condition(broken))).collect();
+        let mut merged = BTreeMap::<&CheckRef, (Formula, Formula, Option<Loss>)>::new();
+        for check in open {
+            let never = Formula::constant(false);
+            let (reached, fails, loss) =
+                merged.entry(&check.check).or_insert((never.clone(), never, None));
+            *reached = bounded(reached.or(&self.condition(&check.reached)));
+            *fails = bounded(fails.or(&self.condition(&check.fails)));
+            *loss = loss.take().or(check.loss.clone());
+        }
+
+        let mut used = guard.walk();
+        values.iter().for_each(|value| used.term(value));
+        let conditions = requirements
+            .iter()
+            .map(|(_, broken)| broken)
+            .chain(merged.values().flat_map(|(reached, fails, _)| [reached, fails]));
+        conditions.for_each(|condition| used.formula(condition));
+        let mut inputs: Vec<_> = used
+            .symbols
+            .iter()
+            .filter_map(|symbol| Some((self.input(*symbol)?.clone(), *symbol)))
+            .collect();
+        inputs.sort();
+        let mut renaming: BTreeMap<Symbol, Term> = inputs
+            .iter()
+            .enumerate()
+            .map(|(index, (_, symbol))| (*symbol, Symbol::variable(index, symbol.domain()).into()))
+            .collect();
+        for hidden in used.symbols.iter().filter(|symbol| !symbol.is_fresh()) {
+            renaming.entry(*hidden).or_insert_with(|| self.symbols.fresh(hidden.domain()).into());
+        }
+        let mut rename = Substitution::new(|symbol| renaming.get(&symbol).cloned());
+        let values: Vec<Term> = values.iter().map(|value| rename.term(value)).collect();
+        let transfer = Some(Packed::new(&rename.formula(&guard), &values));
+        let mut pack = |formula: &Formula| Packed::new(&rename.formula(formula), &[]);
+        Summary {
+            inputs: inputs.into_iter().map(|(input, _)| input).collect(),
+            outputs: self.outputs(),
+            transfer,
+            requirements: requirements.iter().map(|(id, broken)| (*id, pack(broken))).collect(),
+            deferred: (merged.into_iter())
+                .map(|(check, (reached, fails, loss))| Deferred {
+                    check: check.clone(),
+                    reached: pack(&reached),
+                    fails: pack(&fails),
+                    loss,
+                })
+                .collect(),
+            ..Summary::of_effects(self.model.effects.clone())
+        }
+    }
+
+    /// The outputs, with the result's number the same whatever other locals there are.
+    fn outputs(&self) -> Vec<holds_ir::Access> {
+        let outputs = self.model.outputs.iter().map(|output| {
+            let mut access = output.access.clone();
+            if output.is_result {
+                access.place.base = holds_ir::Base::Local(Summary::RESULT);
+            }
+            access
+        });
+        outputs.collect()
+    }
+
+    fn input(&self, symbol: Symbol) -> Option<&holds_ir::Expr> {
+        if symbol.is_fresh() { None } else { self.model.variable(symbol).input.as_ref() }
+    }
+
+    fn transfer(&self, returned: &Transition, ensured: &Formula) -> (Formula, Vec<Term>) {
+        let mut needed = Walk::default();
+        let mut is_whole = true;
+        let values = self.model.outputs.iter().map(|output| {
+            let value = returned.value(output.variable);
+            if needed.size() + value.walk().size() > MAX_SUMMARY_FORMULA / 2 {
+                is_whole = false;
+                return output.variable.into();
+            }
+            needed.term(&value);
+            value
+        });
+        let values: Vec<Term> = values.collect();
+        let (guard, is_guard_whole) = self.relevant(&returned.guard, needed);
+        if is_whole && is_guard_whole {
+            return (guard, values);
+        }
+        let value_of = |symbol| {
+            Some(
+                values[self.model.outputs.iter().position(|output| output.variable == symbol)?]
+                    .clone(),
+            )
+        };
+        let ensured = Substitution::new(value_of).formula(ensured);
+        (guard.and(&ensured), values)
+    }
+
+    fn condition(&self, situation: &Situation) -> Formula {
+        let claim = bounded(situation.claim.clone());
+        self.relevant(&situation.path, claim.walk()).0.and(&claim)
+    }
+
+    /// The conjuncts that bear on what is `needed` or on the inputs, nearest first, as many as fit;
+    /// and whether all that bear on what is needed did.
+    fn relevant(&self, guard: &Formula, mut needed: Walk) -> (Formula, bool) {
+        let hidden = |walk: &Walk| -> BTreeSet<Symbol> {
+            walk.symbols.iter().copied().filter(|symbol| self.input(*symbol).is_none()).collect()
+        };
+        let mut pending: Vec<(Walk, &Formula)> =
+            guard.conjuncts().iter().map(|part| (part.walk(), part)).collect();
+        pending.sort_by_key(|(walk, _)| walk.size());
+        let (mut kept, mut is_whole) = (Vec::new(), true);
+        for about_inputs in [false, true] {
+            loop {
+                let linked = hidden(&needed);
+                let bears = |walk: &Walk| {
+                    let own = hidden(walk);
+                    own.is_empty()
+                        || !own.is_disjoint(&linked)
+                        || about_inputs && own.len() < walk.symbols.len()
+                };
+                let (near, far): (Vec<_>, Vec<_>) =
+                    pending.into_iter().partition(|(walk, _)| bears(walk));
+                pending = far;
+                if near.is_empty() {
+                    break;
+                }
+                for (walk, part) in near {
+                    // What only says when the function returns gets less room than what it computes.
+                    let room =
+                        if about_inputs { MAX_SUMMARY_FORMULA / 4 } else { MAX_SUMMARY_FORMULA };
+                    if needed.size() + walk.size() <= room {
+                        needed.formula(part);
+                        kept.push(part.clone());
+                    } else {
+                        is_whole &= about_inputs;
+                    }
+                }
+            }
+        }
+        (Formula::all(kept), is_whole)
+    }
+}
+
+/// The formula, or `true` if it is too large.
+fn bounded(formula: Formula) -> Formula {
+    if formula.walk().size() <= 4 * MAX_SUMMARY_FORMULA { formula } else { Formula::constant(true) }
+}

@@ -1,0 +1,219 @@
+//! Guesses at a loop's invariants, from what its summary says of the states at its head.
+
+use std::collections::BTreeSet;
+
+use holds_logic::{
+    Congruence, Formula, Operator, Range, Satisfiability, Shape, Solver, Substitution, Symbol,
+    Term, affine_hull, congruence_hull,
+};
+
+use super::Vocabulary;
+use super::selection::faces;
+use super::slicing::path_taken;
+use crate::budget::MAX_CONVEX_DIMENSIONS;
+use crate::transition::Transition;
+
+/// How many paths to the head are solved for their equations.
+const MAX_PATHS: usize = 3;
+
+pub struct Head<'a> {
+    /// From the entry, before the first iteration and after any number.
+    pub arrival: &'a Transition,
+    pub reached: &'a Transition,
+    pub body: &'a Transition,
+    /// What the loop writes.
+    pub subjects: Vec<Symbol>,
+    pub vocabulary: &'a Vocabulary,
+}
+
+/// `premise ==> claim`
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Guess {
+    pub premise: Option<Formula>,
+    pub claim: Formula,
+}
+
+impl Guess {
+    pub fn meaning(&self) -> Formula {
+        self.premise
+            .as_ref()
+            .map_or_else(|| self.claim.clone(), |premise| premise.implies(&self.claim))
+    }
+}
+
+impl Head<'_> {
+    /// The other variables that the subjects may be related to: those that the loop reads, and those
+    /// that share something with the subjects' first values.
+    fn context(&self, is_live: impl Fn(Symbol) -> bool) -> Vec<Symbol> {
+        let read = self.body.walk().symbols;
+        let origins: BTreeSet<Symbol> = self
+            .subjects
+            .iter()
+            .flat_map(|subject| self.arrival.value(*subject).symbols())
+            .collect();
+        let candidates = self
+            .vocabulary
+            .words
+            .keys()
+            .copied()
+            .filter(|variable| !self.body.updates.contains_key(variable) && is_live(*variable));
+        let mut context: Vec<Symbol> = candidates
+            .filter(|variable| {
+                read.contains(variable)
+                    || !self.arrival.value(*variable).symbols().is_disjoint(&origins)
+            })
+            .collect();
+        context.sort_by_key(|variable| {
+            (!read.contains(variable), self.vocabulary.words[variable].rank)
+        });
+        // Of several that are equal, one is enough.
+        let mut values = BTreeSet::new();
+        context.retain(|variable| {
+            values.insert(self.arrival.value(*variable)) || read.contains(variable)
+        });
+        context.truncate(MAX_CONVEX_DIMENSIONS);
+        context
+    }
+
+    pub fn guesses(
+        &self,
+        is_live: impl Fn(Symbol) -> bool,
+        ranges: impl Fn(Symbol) -> Range,
+        solver: &mut Solver,
+    ) -> BTreeSet<Guess> {
+        let context = self.context(is_live);
+        let variables: Vec<Symbol> = self.subjects.iter().chain(&context).copied().collect();
+        let mut claims: Vec<Formula> = Vec::new();
+        for subject in &self.subjects {
+            claims.extend_from_slice(
+                Formula::within(&(*subject).into(), &ranges(*subject)).conjuncts(),
+            );
+        }
+        let from_tests = self.near_tests(&variables);
+        let mut from_paths = Vec::new();
+        solver.assuming(&self.reached.image(variables.iter().copied()), |solver| {
+            let is_constant = |variable: &Symbol| {
+                context.contains(variable) && self.arrival.value(*variable).as_constant().is_some()
+            };
+            let varying: Vec<Symbol> =
+                variables.iter().copied().filter(|variable| !is_constant(variable)).collect();
+            claims.extend(self.equations(&varying, solver));
+            from_paths = self.on_paths(&varying, solver);
+            for subject in &self.subjects {
+                claims.extend(faces(&[*subject], solver));
+                claims.extend(self.congruence(*subject, &ranges(*subject), solver));
+            }
+            claims.extend(faces(
+                &varying[..varying.len().min(MAX_CONVEX_DIMENSIONS * 2 / 3)],
+                solver,
+            ));
+        });
+        let mut guesses: BTreeSet<Guess> = BTreeSet::new();
+        for claim in from_tests.into_iter().chain(from_paths) {
+            if matches!(claim.shape(), Shape::NonPositive(_)) {
+                guesses.extend(
+                    self.at_start(&claim, &context)
+                        .map(|premise| Guess { premise: Some(premise), claim: claim.clone() }),
+                );
+            }
+            claims.push(claim);
+        }
+        guesses.extend(claims.into_iter().map(|claim| Guess { premise: None, claim }));
+        guesses.retain(|guess| {
+            guess.claim.symbols().iter().any(|symbol| self.subjects.contains(symbol))
+        });
+        guesses
+    }
+
+    /// The loop's own tests, and what they become one step later.
+    fn near_tests(&self, variables: &[Symbol]) -> Vec<Formula> {
+        let tests = self.body.guard.walk().comparisons;
+        let tests = tests
+            .iter()
+            .filter(|test| test.symbols().iter().all(|symbol| variables.contains(symbol)));
+        let sides = tests.filter_map(Formula::literal_term).flat_map(|term| [term.clone(), -term]);
+        sides
+            .take(2 * MAX_CONVEX_DIMENSIONS)
+            .flat_map(|term| [0, -1].map(|slack| Formula::non_positive(&term.plus(slack))))
+            .collect()
+    }
+
+    fn equations(&self, variables: &[Symbol], solver: &mut Solver) -> Vec<Formula> {
+        let dimensions: Vec<Term> = variables.iter().map(|variable| (*variable).into()).collect();
+        let basis: Vec<Term> =
+            affine_hull(solver, &dimensions).iter().map(|form| form.at(&dimensions)).collect();
+        // A basis is seldom the simplest way to say it, so add the combinations that drop a variable.
+        let mut equations = basis.clone();
+        for (index, a) in basis.iter().enumerate() {
+            for (b, (monomial, own)) in basis[..index]
+                .iter()
+                .flat_map(|b| a.summands().iter().map(move |summand| (b, summand)))
+            {
+                equations.extend(
+                    b.coefficient(monomial).map(|theirs| &a.scaled(theirs) - &b.scaled(own)),
+                );
+            }
+        }
+        equations.iter().map(Formula::zero).collect()
+    }
+
+    /// What holds along some paths that have gone round, polynomial equations included.
+    fn on_paths(&self, variables: &[Symbol], solver: &mut Solver) -> Vec<Formula> {
+        let idle = self
+            .subjects
+            .iter()
+            .map(|subject| Formula::equal(&(*subject).into(), &self.arrival.value(*subject)));
+        let mut seen = Formula::all(idle);
+        let mut literals = Vec::new();
+        for _ in 0..MAX_PATHS {
+            let Satisfiability::Satisfiable(model) = solver.satisfy(&seen.negated()) else { break };
+            let Some(path) = path_taken(
+                self.reached,
+                variables,
+                &|symbol| variables.contains(&symbol),
+                &model,
+                true,
+            ) else {
+                break;
+            };
+            seen = seen.or(&Formula::all(path.literals.iter().cloned()));
+            literals.extend(path.literals.into_iter().filter(|literal| {
+                matches!(literal.shape(), Shape::Zero(_) | Shape::NonPositive(_))
+            }));
+        }
+        literals
+    }
+
+    fn congruence(&self, subject: Symbol, range: &Range, solver: &mut Solver) -> Option<Formula> {
+        let subject = Term::from(subject);
+        let Congruence { residue, modulus } = congruence_hull(solver, &subject)?;
+        let remainder =
+            |term: &Term| Term::apply(Operator::Remainder, term, &Term::int(modulus.clone()));
+        Some(if range.is_natural() {
+            Formula::equal(&remainder(&subject), &Term::int(residue).modulo(&modulus))
+        } else {
+            Formula::zero(&remainder(&subject.plus(-residue)))
+        })
+    }
+
+    /// That `claim` holds before the first iteration, said of variables that the loop leaves alone.
+    fn at_start(&self, claim: &Formula, context: &[Symbol]) -> Option<Formula> {
+        let name = |symbol: Symbol| {
+            context
+                .iter()
+                .copied()
+                .find(|variable| self.arrival.value(*variable).as_symbol() == Some(symbol))
+        };
+        let first_value = |subject: Symbol| {
+            let value = self.arrival.value(subject);
+            let known = value.symbols().into_iter().all(|symbol| name(symbol).is_some());
+            known.then(|| Substitution::new(|symbol| name(symbol).map(Term::from)).term(&value))
+        };
+        let premise = Substitution::new(|symbol| {
+            self.subjects.contains(&symbol).then(|| first_value(symbol))?
+        })
+        .formula(claim);
+        let is_settled = premise.symbols().iter().all(|symbol| context.contains(symbol));
+        (is_settled && premise.as_constant().is_none()).then_some(premise)
+    }
+}

@@ -1,0 +1,39 @@
+//! What is known, at a check that is not proved, of the variables that it tests.
+
+use holds_logic::{Formula, Solver, Symbol};
+
+use super::Vocabulary;
+use super::selection::{drop_implied, faces, is_natural, preference};
+use crate::Fact;
+use crate::transition::Transition;
+
+const MAX_VARIABLES: usize = 4;
+const MAX_FACTS: usize = 4;
+
+pub fn known(
+    condition: &Formula,
+    reached: &Transition,
+    vocabulary: &Vocabulary,
+    solver: &mut Solver,
+) -> Vec<Fact> {
+    let variables: Vec<Symbol> = condition
+        .symbols()
+        .into_iter()
+        .filter(|symbol| vocabulary.has(*symbol))
+        .take(MAX_VARIABLES)
+        .collect();
+    let mut facts: Vec<Formula> =
+        solver.assuming(&reached.image(variables.iter().copied()), |solver| {
+            let mut all: Vec<Formula> =
+                variables.iter().flat_map(|variable| faces(&[*variable], solver)).collect();
+            if variables.len() > 1 {
+                all.extend(faces(&variables, solver));
+            }
+            all
+        });
+    facts.retain(|fact| is_natural(fact, vocabulary));
+    facts.sort_by_cached_key(preference);
+    facts.dedup();
+    drop_implied(&mut facts, Formula::clone, vocabulary, solver);
+    facts.iter().take(MAX_FACTS).filter_map(|fact| vocabulary.phrase(fact)).collect()
+}

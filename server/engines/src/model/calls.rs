@@ -1,0 +1,154 @@
+//! What a call returns and what it obliges the caller to prove.
+
+use holds_ir::{Argument, Call, Scalar};
+use holds_logic::{Formula, Packed, Range, Term};
+
+use super::cells::Cells;
+use super::{Obligation, Origin, type_domain};
+use crate::memory::library::Returns;
+use crate::memory::{Target, at_call};
+use crate::paths::Node;
+use crate::{CheckRef, CheckSite, Loss, Summary};
+
+/// The terms are over the state before the call.
+pub struct Invocation {
+    /// When it can return with these values.
+    pub guard: Formula,
+    /// The summary's outputs, or the one result of a library function.
+    pub values: Vec<Term>,
+    pub obligations: Vec<Obligation>,
+}
+
+impl Invocation {
+    pub fn guarded(guard: Formula) -> Self {
+        Self { guard, values: Vec::new(), obligations: Vec::new() }
+    }
+}
+
+impl<'a> Cells<'a> {
+    pub fn invoke(&mut self, call: &'a Call, node: Node) -> Invocation {
+        match self.footprint.callees.target(call) {
+            Target::Summarised { symbol, summary, .. } => {
+                self.apply(call, summary, node, &Loss::CalleeWrites(symbol.clone()))
+            }
+            Target::Library(symbol, function) => {
+                self.library(call, function.returns, &Loss::UnknownCallee(symbol.clone()))
+            }
+            Target::Unseen { .. } => Invocation::guarded(Formula::constant(true)),
+        }
+    }
+
+    fn apply(&mut self, call: &Call, summary: &Summary, node: Node, loss: &Loss) -> Invocation {
+        let inputs: Vec<Term> = (summary.inputs.iter())
+            .map(|input| match at_call(input, call) {
+                Some(argument) => self.value(&argument),
+                None => self.arbitrary(
+                    input.ty(),
+                    Some(&Loss::Unmodelled("argument of the wrong type".into())),
+                ),
+            })
+            .collect();
+        let function = &self.footprint.procedure.symbol;
+        let mut instance = |packed: &Packed| {
+            packed.unpack(|symbol| {
+                if symbol.is_fresh() {
+                    self.symbols.fresh(symbol.domain()).into()
+                } else {
+                    inputs[symbol.index()].clone()
+                }
+            })
+        };
+        let mut obligations = Vec::new();
+        for (requirement, broken) in &summary.requirements {
+            let check = CheckRef {
+                function: function.clone(),
+                site: CheckSite::Call { call: call.id, requirement: *requirement },
+            };
+            let (reached, fails) = (Some(Formula::constant(true)), instance(broken).0);
+            obligations.push(Obligation {
+                check,
+                origin: Origin::Own,
+                node,
+                reached,
+                fails,
+                loss: None,
+            });
+        }
+        for deferred in &summary.deferred {
+            let (reached, fails) =
+                (Some(instance(&deferred.reached).0), instance(&deferred.fails).0);
+            let (check, loss) = (deferred.check.clone(), deferred.loss.clone());
+            obligations.push(Obligation {
+                check,
+                origin: Origin::Inherited,
+                node,
+                reached,
+                fails,
+                loss,
+            });
+        }
+        let (guard, values) =
+            summary.transfer.as_ref().map_or((Formula::constant(true), Vec::new()), instance);
+        let opaque = values
+            .iter()
+            .filter_map(Term::as_atom)
+            .filter(|atom| !inputs.iter().any(|input| input.as_atom() == Some(atom)));
+        self.losses.extend(
+            opaque
+                .filter(|atom| atom.as_compound().is_none())
+                .map(|atom| (atom.clone(), loss.clone())),
+        );
+        Invocation { guard, values, obligations }
+    }
+
+    fn library(&mut self, call: &Call, returns: Returns, loss: &Loss) -> Invocation {
+        let declared =
+            call.result.and_then(|result| self.footprint.procedure.locals[result.index()].scalar);
+        let Some(ty) = declared.filter(|_| returns != Returns::Never) else {
+            return Invocation::guarded(Formula::constant(returns != Returns::Never));
+        };
+        let mut result = self.arbitrary(ty, Some(loss));
+        let mut argument = |index: usize| match &call.arguments[index] {
+            Argument::Scalar(value) => (self.value(value), value.ty()),
+            Argument::Record { .. } => unreachable!("the call fits the function"),
+        };
+        let capacity = type_domain(ty).range();
+        let mut guard = Formula::constant(true);
+        // A result is described only if the declaration in sight gives it a type that can hold it.
+        match (returns, ty) {
+            (Returns::FirstArgument, Scalar::Pointer(_)) => result = argument(0).0,
+            (Returns::Inside, Scalar::Pointer(_)) => {
+                guard = Formula::zero(&result).or(&Formula::at_most(&argument(0).0, &result))
+            }
+            (Returns::StackAllocation | Returns::Errno, Scalar::Pointer(_)) => {
+                guard = Formula::zero(&result).negated()
+            }
+            (Returns::Length, Scalar::Int(int)) if !int.signed && int.bits >= 64 => {
+                guard = Formula::within(&result, &Range::new(0, i64::MAX - 1));
+            }
+            (Returns::Count { least, limit }, Scalar::Int(_)) => {
+                let (limit, limit_type) = argument(limit);
+                if capacity.contains(&least.into())
+                    && ty.size() == limit_type.size()
+                    && type_domain(limit_type).range().is_natural()
+                {
+                    guard = Formula::at_most(&Term::int(least), &result)
+                        .and(&Formula::at_most(&result, &limit));
+                }
+            }
+            (Returns::Between(low, high), Scalar::Int(_))
+                if Range::new(low, high).is_within(&capacity) =>
+            {
+                guard = Formula::within(&result, &Range::new(low, high));
+            }
+            (Returns::Magnitude, Scalar::Int(int)) if int.signed => {
+                let (value, value_type) = argument(0);
+                if value_type == ty {
+                    result = Term::choice(&Formula::less(&value, &Term::zero()), &-&value, &value);
+                }
+            }
+            _ => {}
+        }
+        Invocation { guard, values: vec![result], obligations: Vec::new() }
+    }
+}

@@ -1,0 +1,142 @@
+//! A procedure as a graph of transitions over integer variables. Every run is a run of its model.
+//!
+//! A pointer is its address. Memory is followed in *cells*: a cell is a variable that always equals
+//! what is stored at some address, such as `s->top`. A write updates each cell that it may reach,
+//! and a read without a cell gives any value.
+
+mod calls;
+mod cells;
+mod globals;
+mod liveness;
+mod losses;
+mod translate;
+mod updates;
+mod values;
+
+use std::collections::BTreeSet;
+
+use holds_ir::{Access, Expr, IntType, Scalar};
+use holds_logic::{Atom, Domain, Formula, Range, Symbol};
+pub use liveness::Liveness;
+use rustc_hash::FxHashMap;
+pub use values::constant;
+
+use crate::paths::{Node, PathExpressions};
+use crate::summary::Effects;
+use crate::transition::Transition;
+use crate::{CheckRef, Loss};
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// What these expressions give now. They are other names for one cell or address.
+    Current(Vec<Expr>),
+    /// What the variable's `input` gave on entry, where that may have changed since.
+    Initial,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub symbol: Symbol,
+    pub ty: Scalar,
+    pub meaning: Meaning,
+    /// If it never changes and the caller decides it: what it is on entry.
+    pub input: Option<Expr>,
+    /// The variables that its address depends on.
+    pub located_by: BTreeSet<Symbol>,
+    /// The values that its C type can hold.
+    pub capacity: Range,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub from: Node,
+    pub to: Node,
+    pub transition: Transition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// An assert that may serve as a precondition.
+    Opening,
+    Own,
+    /// Deferred by a callee.
+    Inherited,
+}
+
+/// Something to prove at a node. The formulas are over the state there.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub check: CheckRef,
+    pub origin: Origin,
+    pub node: Node,
+    /// Absent if being unreachable is what the check asks for.
+    pub reached: Option<Formula>,
+    pub fails: Formula,
+    pub loss: Option<Loss>,
+}
+
+/// A cell that the caller can see when the procedure returns.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub variable: Symbol,
+    /// Its place is evaluated on entry.
+    pub access: Access,
+    pub is_result: bool,
+}
+
+pub struct Model {
+    /// Indexed by symbol.
+    pub variables: Vec<Variable>,
+    /// The procedure's nodes keep their numbers.
+    pub node_count: usize,
+    /// Its one edge gives every variable that can change its first value.
+    pub entry: Node,
+    pub exit: Node,
+    pub edges: Vec<Edge>,
+    pub paths: PathExpressions,
+    pub obligations: Vec<Obligation>,
+    pub outputs: Vec<Output>,
+    pub effects: Effects,
+    /// Why each atom that stands for forgotten values does.
+    losses: FxHashMap<Atom, Loss>,
+}
+
+impl Model {
+    pub fn variable(&self, symbol: Symbol) -> &Variable {
+        &self.variables[symbol.index()]
+    }
+
+    /// That the inputs fit their types. It is not part of a summary, where it would cut off the runs
+    /// of a caller that overflows.
+    pub fn typed_inputs(&self, among: &BTreeSet<Symbol>) -> Formula {
+        let inputs =
+            among.iter().filter(|symbol| !symbol.is_fresh()).map(|symbol| self.variable(*symbol));
+        Formula::all(
+            inputs
+                .filter(|variable| variable.input.is_some())
+                .map(|input| Formula::within(&input.symbol.into(), &input.capacity)),
+        )
+    }
+
+    pub fn edges_within<'a>(&'a self, nodes: &'a BTreeSet<Node>) -> impl Iterator<Item = &'a Edge> {
+        self.edges.iter().filter(|edge| nodes.contains(&edge.from) && nodes.contains(&edge.to))
+    }
+}
+
+/// Exactly the values of a type.
+fn type_domain(ty: Scalar) -> Domain {
+    match ty {
+        Scalar::Int(IntType { bits, signed: true }) => Domain::Signed { bits },
+        Scalar::Int(IntType { bits, signed: false }) => Domain::Unsigned { bits },
+        Scalar::Pointer(_) => Domain::Natural,
+        Scalar::Float(_) => Domain::Integer,
+    }
+}
+
+/// The values of a variable of a type. Signed arithmetic is mathematical, so it has no bounds.
+fn variable_domain(ty: Scalar) -> Domain {
+    match type_domain(ty) {
+        Domain::Signed { bits } if bits >= IntType::INT.bits => Domain::Integer,
+        domain => domain,
+    }
+}

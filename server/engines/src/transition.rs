@@ -1,0 +1,129 @@
+//! Transition formulas: relations between the states before and after some paths.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holds_logic::{Formula, Substitution, Symbol, Symbols, Term, Walk};
+
+/// Variables stand for their values before; fresh symbols are existentially quantified.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub guard: Formula,
+    /// The value after, for each variable that may change.
+    pub updates: BTreeMap<Symbol, Term>,
+}
+
+impl Transition {
+    pub fn assume(guard: Formula) -> Self {
+        Self { guard, updates: BTreeMap::new() }
+    }
+
+    pub fn identity() -> Self {
+        Self::assume(Formula::constant(true))
+    }
+
+    pub fn impossible() -> Self {
+        Self::assume(Formula::constant(false))
+    }
+
+    /// Gives the variables any values.
+    pub fn havoc(variables: impl IntoIterator<Item = Symbol>, symbols: &mut Symbols) -> Self {
+        let updates = variables
+            .into_iter()
+            .map(|variable| (variable, symbols.fresh(variable.domain()).into()));
+        Self { guard: Formula::constant(true), updates: updates.collect() }
+    }
+
+    pub fn value(&self, variable: Symbol) -> Term {
+        self.updates.get(&variable).cloned().unwrap_or_else(|| variable.into())
+    }
+
+    /// Turns what is said of the state after into what is said of the state before.
+    /// Its fresh symbols are renamed, to keep them apart from this transition's.
+    pub fn afterwards<'a>(&'a self, symbols: &'a mut Symbols) -> Substitution<'a> {
+        Substitution::new(move |symbol| {
+            if symbol.is_fresh() {
+                Some(symbols.fresh(symbol.domain()).into())
+            } else {
+                self.updates.get(&symbol).cloned()
+            }
+        })
+    }
+
+    /// What `claim`, which has no fresh symbols, says of the state after.
+    pub fn after(&self, claim: &Formula) -> Formula {
+        Substitution::new(|symbol| self.updates.get(&symbol).cloned()).formula(claim)
+    }
+
+    pub fn then(&self, next: &Self, symbols: &mut Symbols) -> Self {
+        let mut afterwards = self.afterwards(symbols);
+        let guard = self.guard.and(&afterwards.formula(&next.guard));
+        if guard.is_false() {
+            return Self::impossible();
+        }
+        let mut updates = self.updates.clone();
+        for (variable, term) in &next.updates {
+            match afterwards.term(term) {
+                value if value.as_symbol() == Some(*variable) => updates.remove(variable),
+                value => updates.insert(*variable, value),
+            };
+        }
+        Self { guard, updates }
+    }
+
+    /// The union, on the variables that `matters` accepts. It adds a symbol only where they differ.
+    pub fn join(
+        options: &[&Self],
+        matters: impl Fn(Symbol) -> bool,
+        symbols: &mut Symbols,
+    ) -> Self {
+        let options: Vec<&Self> =
+            options.iter().copied().filter(|option| !option.guard.is_false()).collect();
+        let Some((first, others)) = options.split_first() else { return Self::impossible() };
+        let shared = |part: &Formula| {
+            others.iter().all(|other| other.guard.conjuncts().binary_search(part).is_ok())
+        };
+        let common: Vec<Formula> =
+            first.guard.conjuncts().iter().filter(|part| shared(part)).cloned().collect();
+        let mut branches: Vec<Vec<Formula>> = (options.iter())
+            .map(|option| {
+                option
+                    .guard
+                    .conjuncts()
+                    .iter()
+                    .filter(|part| common.binary_search(part).is_err())
+                    .cloned()
+                    .collect()
+            })
+            .collect();
+        let changed: BTreeSet<Symbol> =
+            options.iter().flat_map(|option| option.updates.keys().copied()).collect();
+        let mut updates = BTreeMap::new();
+        for variable in changed.into_iter().filter(|variable| matters(*variable)) {
+            let mut value = first.value(variable);
+            if others.iter().any(|other| other.value(variable) != value) {
+                value = symbols.fresh(variable.domain()).into();
+                for (branch, option) in branches.iter_mut().zip(&options) {
+                    branch.push(Formula::equal(&value, &option.value(variable)));
+                }
+            }
+            updates.insert(variable, value);
+        }
+        let choice = Formula::any(branches.into_iter().map(Formula::all));
+        Self { guard: Formula::all(common.into_iter().chain([choice])), updates }
+    }
+
+    /// The states after, with each of `variables` standing for its value there.
+    /// The transition must not read those of them that it changes.
+    pub fn image(&self, variables: impl IntoIterator<Item = Symbol>) -> Formula {
+        let values = variables
+            .into_iter()
+            .map(|variable| Formula::equal(&variable.into(), &self.value(variable)));
+        Formula::all(values.chain([self.guard.clone()]))
+    }
+
+    pub fn walk(&self) -> Walk {
+        let mut walk = self.guard.walk();
+        self.updates.values().for_each(|term| walk.term(term));
+        walk
+    }
+}
