@@ -4,7 +4,7 @@ import { execFile, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createWriteStream } from "node:fs";
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, readdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
@@ -39,6 +39,8 @@ export interface CodeServer {
   password: string;
   /** Replaces the settings that only this machine's user can make. */
   setMachineSettings(settings: object): Promise<void>;
+  /** The path of the program inside the installed extension. */
+  bundledServer(): Promise<string>;
   stop(): Promise<void>;
 }
 
@@ -47,7 +49,11 @@ export async function writeJson(path: string, value: object): Promise<void> {
   await writeFile(path, JSON.stringify(value));
 }
 
-export async function startCodeServer(home: string, vsix: string, logPath: string): Promise<CodeServer> {
+export async function startCodeServer(
+  home: string,
+  vsix: string,
+  logPath: string,
+): Promise<CodeServer> {
   const data = join(home, "data");
   const password = randomUUID();
   const setMachineSettings = (settings: object): Promise<void> =>
@@ -87,5 +93,10 @@ export async function startCodeServer(home: string, vsix: string, logPath: strin
     kill();
     await closed;
   };
-  return { url, password, setMachineSettings, stop };
+  const bundledServer = async (): Promise<string> => {
+    const installed = await readdir(join(data, "extensions"));
+    const folder = installed.find((name) => name.startsWith("holds."));
+    return join(data, "extensions", String(folder), "server/holds");
+  };
+  return { url, password, setMachineSettings, bundledServer, stop };
 }

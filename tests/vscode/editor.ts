@@ -60,9 +60,17 @@ export class Editor {
   }
 
   static async open(browser: Browser, server: CodeServer, file: string): Promise<Editor> {
-    const page = await browser.newPage({ viewport: { width: 1500, height: 800 }, deviceScaleFactor: 2 });
-    await page.request.post(`${server.url}/login`, { form: { password: server.password }, maxRedirects: 0 });
-    const payload = JSON.stringify([["openFile", `vscode-remote://${new URL(server.url).host}${file}`]]);
+    const page = await browser.newPage({
+      viewport: { width: 1500, height: 800 },
+      deviceScaleFactor: 2,
+    });
+    await page.request.post(`${server.url}/login`, {
+      form: { password: server.password },
+      maxRedirects: 0,
+    });
+    const payload = JSON.stringify([
+      ["openFile", `vscode-remote://${new URL(server.url).host}${file}`],
+    ]);
     const query = new URLSearchParams({ folder: dirname(file), payload });
     await page.goto(`${server.url}/?${query.toString()}`, { timeout: GIVE_UP_MS });
     const editor = new Editor(page);
@@ -78,11 +86,6 @@ export class Editor {
 
   async notifications(): Promise<string> {
     return (await textsOf(this.page.locator(".notification-list-item-message"))).join("\n");
-  }
-
-  /** The text of the output panel. */
-  async log(): Promise<string> {
-    return (await textsOf(this.page.locator(".output-view .view-line"))).join("\n");
   }
 
   async hoverOver(line: string, word: string): Promise<string> {
@@ -107,7 +110,9 @@ export class Editor {
   /** Opens the code actions at the cursor, and applies the one with this title. */
   async applyCodeAction(title: string): Promise<void> {
     await this.page.keyboard.press("Control+.");
-    await this.page.locator(".action-widget .monaco-list-row.focused", { hasText: title }).waitFor();
+    await this.page
+      .locator(".action-widget .monaco-list-row.focused", { hasText: title })
+      .waitFor();
     await this.page.keyboard.press("Enter");
   }
 
@@ -115,7 +120,10 @@ export class Editor {
     await this.page.keyboard.press("Escape");
     await this.page.keyboard.press("F1");
     await this.page.locator(".quick-input-box input").fill(`>${title}`);
-    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: title }).first().click();
+    await this.page
+      .locator(".quick-input-list .monaco-list-row", { hasText: title })
+      .first()
+      .click();
   }
 
   /** Saves a picture of just the code and the hover. */
@@ -126,7 +134,9 @@ export class Editor {
       this.lines.locator("> span"),
     ];
     const elements = (await Promise.all(parts.map((part) => part.all()))).flat();
-    const boxes = (await Promise.all(elements.map((it) => it.boundingBox()))).filter((box) => box !== null);
+    const boxes = (await Promise.all(elements.map((it) => it.boundingBox()))).filter(
+      (box) => box !== null,
+    );
     const x = Math.min(...boxes.map((box) => box.x));
     const y = Math.min(...boxes.map((box) => box.y)) - MARGIN;
     const width = Math.max(...boxes.map((box) => box.x + box.width)) + MARGIN - x;

@@ -1,7 +1,7 @@
 // The packaged extension in real VS Code. The steps share one session, as a user's would.
 
 import assert from "node:assert/strict";
-import { copyFile, mkdtemp, readFile, rm } from "node:fs/promises";
+import { copyFile, mkdtemp, readFile, rm, symlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
@@ -12,14 +12,20 @@ import { Editor, eventually, launchBrowser } from "./editor";
 const { HOLDS_VSIX: vsix, HOLDS_RESULTS: results } = process.env;
 assert.ok(vsix && results, "run this test with `cargo xtask vscode`");
 
-async function openSum(context: TestContext, vsix: string, results: string): Promise<[Editor, CodeServer, string]> {
+async function openSum(
+  context: TestContext,
+  vsix: string,
+  results: string,
+): Promise<[Editor, CodeServer, string]> {
   const home = await mkdtemp(join(tmpdir(), "holds-"));
   const cleanUps: (() => Promise<void>)[] = [() => rm(home, { recursive: true, maxRetries: 5 })];
   context.after(async () => {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();
   });
   // If a workspace could choose the server, nothing below would work.
-  await writeJson(join(home, "project/.vscode/settings.json"), { "holds.serverPath": join(home, "absent") });
+  await writeJson(join(home, "project/.vscode/settings.json"), {
+    "holds.serverPath": join(home, "absent"),
+  });
   const file = join(home, "project/sum.c");
   await copyFile(join(import.meta.dirname, "sum.c"), file);
   const server = await startCodeServer(home, vsix, join(results, "code-server.log"));
@@ -31,10 +37,14 @@ async function openSum(context: TestContext, vsix: string, results: string): Pro
 
 await test("holds in VS Code", async (context) => {
   const [editor, server, file] = await openSum(context, vsix, results);
+  // A step builds on those before it, so after a failure the rest are skipped.
+  let broken = false;
   const step = (name: string, body: () => Promise<void>): Promise<void> =>
-    context.test(name, async () => {
+    context.test(name, { skip: broken }, async () => {
+      broken = true;
       try {
         await body();
+        broken = false;
       } finally {
         const path = join(results, `${name.replaceAll(" ", "-")}.png`);
         await editor.page.screenshot({ path, scale: "css", timeout: 0 });
@@ -63,22 +73,24 @@ await test("holds in VS Code", async (context) => {
     }),
   );
 
+  await step("applies a setting at once", async () => {
+    await server.setMachineSettings({ "holds.inlayHints": false });
+    await expectOnLine("s >= 0);", /\);$/);
+    await server.setMachineSettings({});
+    await expectOnLine("s >= 0);", /✓/);
+  });
+
   await step("says why the server cannot start", async () => {
     await server.setMachineSettings({ "holds.serverPath": `${file}.absent` });
     await eventually(async () => {
       assert.match(await editor.notifications(), /holds could not start: .*absent does not exist/);
     });
     await expectSquiggles(0);
-    await server.setMachineSettings({});
-    await expectSquiggles(1);
   });
 
   await step("restarts on command", async () => {
+    await symlink(await server.bundledServer(), `${file}.absent`);
     await eventually(() => editor.runCommand("holds: Restart Server"));
-    await eventually(() => editor.runCommand("holds: Show Log"));
-    await eventually(async () => {
-      assert.equal((await editor.log()).match(/Starting /g)?.length, 3);
-    });
     await expectSquiggles(1);
   });
 
@@ -89,7 +101,10 @@ await test("holds in VS Code", async (context) => {
     });
     await eventually(async () => {
       await editor.page.keyboard.press("Control+s");
-      assert.match(await readFile(file, "utf8"), /\n {4}\/\*@[^]*loop invariant 2\*s == [^]*\*\/\n {4}for /);
+      assert.match(
+        await readFile(file, "utf8"),
+        /\n {4}\/\*@[^]*loop invariant 2\*s == [^]*\*\/\n {4}for /,
+      );
     });
   });
 

@@ -23,7 +23,7 @@ Usage: cargo xtask TASK
   test                   Run every test, the one in VS Code included
   vscode [--screenshot]  Run the test in VS Code alone; --screenshot refreshes docs/screenshot.png
   gcc [PROGRAMS [SEED]]  Compare with gcc on generated programs (10000 of them, from seed 0)
-  lint                   Run rustfmt, clippy, ESLint and tsc
+  lint                   Run rustfmt, clippy, ESLint, Prettier and tsc
   z3                     Only obtain the pinned Z3, after which plain `cargo` commands work
   missing-packages       List the Debian packages that the tests need and this machine lacks";
 

@@ -19,6 +19,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.workspace.onDidChangeConfiguration(async (change) => {
       if (change.affectsConfiguration(SERVER_PATH_SETTING)) {
         await server?.restart();
+      } else if (change.affectsConfiguration("holds")) {
+        await server?.sendSettings();
       }
     }),
   );

@@ -10,7 +10,10 @@ const PROBE_TIMEOUT_MS = 30_000;
 
 /** The path of a program that is known to start. Otherwise throws an error that names the cause. */
 export async function findProgram(context: vscode.ExtensionContext): Promise<string> {
-  const configured = vscode.workspace.getConfiguration().get<string>(SERVER_PATH_SETTING, "").trim();
+  const configured = vscode.workspace
+    .getConfiguration()
+    .get<string>(SERVER_PATH_SETTING, "")
+    .trim();
   // A relative path would be looked up in the workspace.
   if (configured !== "" && !isAbsolute(configured)) {
     throw new Error(`${SERVER_PATH_SETTING} must be an absolute path, and is "${configured}".`);

@@ -1,7 +1,7 @@
 // Keeps at most one server running. Starts and stops happen in the order in which they are asked for.
 
 import * as vscode from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
+import { DidChangeConfigurationNotification, LanguageClient } from "vscode-languageclient/node";
 
 import { findProgram, SERVER_PATH_SETTING } from "./program";
 
@@ -33,6 +33,14 @@ export class Server {
     return this.queue;
   }
 
+  async sendSettings(): Promise<void> {
+    await this.queue;
+    if (this.client?.isRunning()) {
+      const change = { settings: settings() };
+      await this.client.sendNotification(DidChangeConfigurationNotification.type, change);
+    }
+  }
+
   /** The server registers its own file watchers, and the client serves them. */
   private async start(): Promise<void> {
     const command = await findProgram(this.context);
@@ -48,8 +56,7 @@ export class Server {
           // VS Code takes a header for C++, and its unsaved text counts.
           { language: "cpp", scheme: "file", pattern: "**/*.h" },
         ],
-        initializationOptions: () => vscode.workspace.getConfiguration().get("holds"),
-        synchronize: { configurationSection: "holds" },
+        initializationOptions: settings,
         outputChannel: this.log,
       },
     );
@@ -68,6 +75,10 @@ export class Server {
       this.log.show();
     }
   }
+}
+
+function settings(): unknown {
+  return vscode.workspace.getConfiguration().get("holds");
 }
 
 function describe(error: unknown): string {
