@@ -3,11 +3,18 @@
 //! The crate does no IO. Broken input is normal: what cannot be read exactly is left out with a
 //! reason, and is never guessed.
 
+mod ast;
 mod buffer;
 mod frontend;
 mod limits;
+mod lower;
 mod options;
+mod parse;
+mod preprocess;
+mod token;
 mod translation;
+mod types;
+mod typing;
 
 pub use buffer::{Buffer, Identifier, Item};
 pub use frontend::{Files, Frontend};

@@ -1,0 +1,15 @@
+#pragma once
+#define __need_size_t
+#define __need_NULL
+#include <stddef.h>
+
+#define LC_CTYPE 0
+#define LC_NUMERIC 1
+#define LC_TIME 2
+#define LC_COLLATE 3
+#define LC_MONETARY 4
+#define LC_MESSAGES 5
+#define LC_ALL 6
+
+struct lconv *localeconv(void);
+char *setlocale(int, const char *);

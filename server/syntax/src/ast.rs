@@ -1,0 +1,438 @@
+//! The typed tree between the parser and lowering.
+//!
+//! Names are resolved, conversions are explicit, and integer constant expressions are folded.
+//! Whatever it holds can be lowered.
+
+use std::sync::{Arc, LazyLock};
+
+use holds_ir::{BinaryOp, BitField, CheckKind, Comparison, Name, UnaryOp};
+
+use crate::token::literal::Encoding;
+use crate::token::{Atom, Evaluation};
+use crate::types::{Integer, Layout, Member, Type};
+use crate::{CallSource, CheckSource, LoopSource, Span, limits};
+
+/// Indexes [`Body::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VariableId(pub usize);
+
+/// Indexes the unit's entities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EntityId(pub usize);
+
+/// Indexes [`Body::labels`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LabelId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    /// Lowering it adds edges to the graph.
+    pub has_effects: bool,
+    /// It may write memory, call or jump.
+    pub changes_state: bool,
+    /// It needs the variables or labels of a function.
+    pub uses_variables: bool,
+    pub depth: u32,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    // Lvalues and function designators.
+    Variable(VariableId),
+    Entity(EntityId),
+    String(Arc<StringLiteral>),
+    /// An array of variable size is always of this kind.
+    Deref(Box<Expr>),
+    /// The record need not be an lvalue.
+    Member(Box<Expr>, Arc<Layout>, usize),
+    Element(Box<Expr>, Box<Expr>),
+    CompoundLiteral(VariableId, Box<Initializer>),
+
+    /// An integer, or a null pointer.
+    Int(i128),
+    Float(f64),
+    Input,
+    /// An operation that is not modelled. It evaluates its operands and lets their pointers escape.
+    /// Of opaque type, it also serves as an lvalue.
+    Unmodelled {
+        what: &'static str,
+        operands: Vec<Expr>,
+        writes: bool,
+    },
+    Load(Box<Expr>),
+    Address(Box<Expr>),
+    /// Between scalars, or to `void`.
+    Convert(Box<Expr>),
+    Unary(UnaryOp, Box<Expr>),
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    Compare(Comparison, Box<Expr>, Box<Expr>),
+    /// A pointer, an index and a stride.
+    Offset(Box<Expr>, Box<Expr>, i64),
+    Distance(Box<Expr>, Box<Expr>, u64),
+    Not(Box<Expr>),
+    And(Box<Expr>, Box<Expr>),
+    Or(Box<Expr>, Box<Expr>),
+    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
+    Comma(Box<Expr>, Box<Expr>),
+    Assign(Box<Expr>, Box<Expr>),
+    Update(Box<Update>),
+    /// Inside [`Update::result`]: the target's old value.
+    Old,
+    /// Inside [`Update::result`]: the operand's value.
+    Operand,
+    Call(Box<Call>),
+    Check(Box<Check>),
+    Assume(Box<Expr>),
+    /// A block, and the expression that ends it.
+    Statements(Vec<Stmt>, Option<Box<Expr>>),
+}
+
+/// A compound assignment, increment or decrement.
+#[derive(Clone, Debug)]
+pub struct Update {
+    pub target: Expr,
+    pub operand: Expr,
+    pub result: Expr,
+    pub yields_old: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// A pointer to the function.
+    pub callee: Expr,
+    pub arguments: Vec<Expr>,
+    pub source: CallSource,
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub kind: CheckKind,
+    pub condition: Expr,
+    pub evaluation: Evaluation,
+    pub source: CheckSource,
+}
+
+#[derive(Debug)]
+pub struct StringLiteral {
+    /// Without the terminator.
+    pub units: Vec<u32>,
+    pub encoding: Encoding,
+    /// False where it holds the date or time of compilation.
+    pub known: bool,
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, ty: impl Into<Type>) -> Self {
+        use ExprKind as K;
+        let mut changes_state = matches!(
+            kind,
+            K::Assign(..)
+                | K::Update(_)
+                | K::Call(_)
+                | K::Assume(_)
+                | K::Statements(..)
+                | K::Unmodelled { writes: true, .. }
+        );
+        let mut has_effects = match &kind {
+            K::Load(lvalue) => lvalue.ty.is_volatile(),
+            K::Input | K::Unmodelled { .. } | K::Check(_) | K::CompoundLiteral(..) => true,
+            _ => changes_state,
+        };
+        let mut uses_variables =
+            matches!(kind, K::Variable(_) | K::Statements(..) | K::CompoundLiteral(..));
+        let mut depth = 1;
+        let mut visit = |operand: &Expr| {
+            has_effects |= operand.has_effects;
+            changes_state |= operand.changes_state;
+            uses_variables |= operand.uses_variables;
+            depth = depth.max(operand.depth + 1);
+        };
+        match &kind {
+            K::Deref(a) | K::Member(a, ..) | K::Load(a) | K::Address(a) | K::Convert(a) => visit(a),
+            K::Unary(_, a) | K::Not(a) | K::Assume(a) | K::Statements(_, Some(a)) => visit(a),
+            K::Element(a, b)
+            | K::Binary(_, a, b)
+            | K::Compare(_, a, b)
+            | K::Offset(a, b, _)
+            | K::Distance(a, b, _)
+            | K::And(a, b)
+            | K::Or(a, b)
+            | K::Comma(a, b)
+            | K::Assign(a, b) => [a, b].into_iter().for_each(|operand| visit(operand)),
+            K::Conditional(a, b, c) => [a, b, c].into_iter().for_each(|operand| visit(operand)),
+            K::Unmodelled { operands, .. } => operands.iter().for_each(visit),
+            K::Update(update) => [&update.target, &update.operand].into_iter().for_each(visit),
+            K::Call(call) => call.arguments.iter().chain([&call.callee]).for_each(visit),
+            K::CompoundLiteral(_, initializer) => initializer.values.iter().for_each(visit),
+            K::Check(check) => visit(&check.condition),
+            _ => {}
+        }
+        has_effects |= depth >= limits::IR_EXPRESSION_DEPTH;
+        Self { kind, ty: ty.into(), has_effects, changes_state, uses_variables, depth }
+    }
+
+    pub fn int(value: i128, ty: Integer) -> Self {
+        Self::new(ExprKind::Int(ty.ir().wrap(value)), ty)
+    }
+
+    pub fn truth(value: bool) -> Self {
+        Self::int(value.into(), Integer::INT)
+    }
+
+    /// Some value of the type, which depends on the operands.
+    pub fn unmodelled(what: &'static str, operands: Vec<Expr>, ty: impl Into<Type>) -> Self {
+        Self::new(ExprKind::Unmodelled { what, operands, writes: false }, ty)
+    }
+
+    /// Like [`Self::unmodelled`], and it may write what a function without a body may.
+    pub fn unmodelled_write(what: &'static str, operands: Vec<Expr>, ty: impl Into<Type>) -> Self {
+        Self::new(ExprKind::Unmodelled { what, operands, writes: true }, ty)
+    }
+
+    /// The value of an expression that has no need of one.
+    pub fn nothing() -> Self {
+        Self::truth(false).discarded()
+    }
+
+    pub fn discarded(self) -> Self {
+        Self::new(ExprKind::Convert(self.into()), Type::void())
+    }
+
+    pub fn then(self, next: Self) -> Self {
+        let ty = next.ty.clone();
+        Self::new(ExprKind::Comma(self.into(), next.into()), ty)
+    }
+
+    pub fn constant(&self) -> Option<i128> {
+        if let ExprKind::Int(value) = self.kind { self.ty.integer().map(|_| value) } else { None }
+    }
+
+    pub fn is_lvalue(&self) -> bool {
+        use ExprKind as K;
+        matches!(
+            self.kind,
+            K::Variable(_)
+                | K::Entity(_)
+                | K::String(_)
+                | K::Deref(_)
+                | K::Member(..)
+                | K::Element(..)
+                | K::CompoundLiteral(..)
+        )
+    }
+
+    pub fn bit_field(&self) -> Option<BitField> {
+        match &self.kind {
+            ExprKind::Member(_, layout, index) => layout.members[*index].bit_field,
+            _ => None,
+        }
+    }
+
+    /// The function or object of static storage whose address this is.
+    pub fn addressed_entity(&self) -> Option<EntityId> {
+        match &self.kind {
+            ExprKind::Address(lvalue) => match lvalue.kind {
+                ExprKind::Entity(id) => Some(id),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+/// What is not set is zero. No entry is wholly overridden by a later one.
+#[derive(Clone, Debug, Default)]
+pub struct Initializer {
+    /// Each is evaluated once, however many entries it has.
+    pub values: Vec<Expr>,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub path: Vec<Designator>,
+    pub offset: u64,
+    pub ty: Type,
+    /// Indexes [`Initializer::values`]: a scalar, a record, or a string for an array.
+    pub value: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Designator {
+    Member(Arc<Layout>, usize),
+    Element(u64),
+}
+
+impl Entry {
+    pub fn member(&self) -> Option<&Member> {
+        match self.path.last()? {
+            Designator::Member(layout, index) => Some(&layout.members[*index]),
+            Designator::Element(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Stmt {
+    Expr(Expr),
+    Declare(VariableId, Option<Initializer>),
+    /// The call to make when the variable goes out of scope.
+    Cleanup(VariableId, Expr),
+    Block(Vec<Stmt>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    Loop(Box<Loop>),
+    Switch(Box<Switch>),
+    Label(LabelId),
+    Goto(LabelId),
+    /// `goto *p`: to any label whose address is taken.
+    ComputedGoto,
+    /// To any of these labels, or on to the next statement.
+    MayGoto(Vec<LabelId>),
+    Break,
+    Continue,
+    Return(Option<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub condition: Expr,
+    pub step: Option<Expr>,
+    pub body: Vec<Stmt>,
+    pub tests_first: bool,
+    /// What each name declared in the function denotes at the head.
+    pub scope: Vec<(Atom, Denotation)>,
+    pub source: LoopSource,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Denotation {
+    Variable(VariableId),
+    Entity(EntityId),
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub value: Expr,
+    pub labels: SwitchLabels,
+    pub body: Vec<Stmt>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SwitchLabels {
+    /// Disjoint ranges, both ends included.
+    pub cases: Vec<(i128, i128, LabelId)>,
+    /// Cases whose value is unknown.
+    pub unknown: Vec<LabelId>,
+    pub default: Option<LabelId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Option<Atom>,
+    pub ty: Type,
+    pub address_taken: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub name: Atom,
+    pub placed: bool,
+    pub address_taken: bool,
+    /// The variables with a cleanup that are in scope at it.
+    pub cleanups: Vec<VariableId>,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    pub result: Type,
+    pub variables: Vec<Variable>,
+    pub labels: Vec<Label>,
+    pub parameters: Vec<VariableId>,
+    pub statements: Vec<Stmt>,
+}
+
+impl Body {
+    /// What surrounds the initialiser of an object of static storage.
+    pub fn empty() -> &'static Self {
+        static EMPTY: LazyLock<Body> = LazyLock::new(|| Body {
+            result: Type::void(),
+            variables: Vec::new(),
+            labels: Vec::new(),
+            parameters: Vec::new(),
+            statements: Vec::new(),
+        });
+        &EMPTY
+    }
+}
+
+/// A function, or an object of static storage.
+#[derive(Clone, Debug)]
+pub struct Entity {
+    pub name: Name,
+    pub linkage: Linkage,
+    pub ty: Type,
+    /// How many items came before its first declaration at file scope.
+    pub visible_from: Option<usize>,
+    pub definition: Defined,
+    /// Its name is another name for this one.
+    pub alias: Option<Atom>,
+    /// The name that `asm("name")` gives it.
+    pub link_name: Option<Name>,
+    pub traits: Traits,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    External,
+    Internal,
+    /// It belongs to a function or to an initialiser, which this names.
+    Within(Name),
+}
+
+#[derive(Clone, Debug)]
+pub enum Defined {
+    Elsewhere,
+    /// An object without an initialiser.
+    Zeroed,
+    Initialized(Arc<Initializer>),
+    /// An object whose initialiser is not understood.
+    Unknown,
+    Function,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    pub noreturn: bool,
+    pub returns_twice: bool,
+    pub weak: bool,
+    pub constructor: bool,
+    pub exported: bool,
+    /// Declared by its call alone.
+    pub implicit: bool,
+    /// A declaration rules out that its definition is only an inline one.
+    pub emitted: bool,
+}
+
+/// A function definition, or other text that names functions and globals and is not understood.
+#[derive(Debug)]
+pub struct Item {
+    pub function: Option<Function>,
+    /// How many items came before it.
+    pub position: usize,
+    /// Each identifier in it once, and whether `(` ever follows it.
+    pub names: Vec<(Atom, bool)>,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub entity: EntityId,
+    pub name: Span,
+    pub definition: Span,
+    pub signature: String,
+    /// The checks that its text shows.
+    pub checks: Vec<CheckSource>,
+    pub body: Result<Body, String>,
+}

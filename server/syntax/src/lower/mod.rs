@@ -1,0 +1,20 @@
+//! From the typed tree to the IR.
+//!
+//! It runs once the whole unit is read, so a procedure does not depend on where its function
+//! stands. Inputs, volatile reads and unmodelled values are each stored to a temporary of their own,
+//! so every other expression in the IR can be evaluated twice with the same result.
+
+mod call;
+mod check;
+mod condition;
+mod data;
+mod function;
+mod graph;
+mod order;
+mod place;
+mod statement;
+mod symbols;
+mod unit;
+mod value;
+
+pub use unit::lower;

@@ -1,0 +1,126 @@
+//! Operands whose order of evaluation C leaves open.
+
+use holds_ir as ir;
+use holds_ir::{Action, Base, Operand, Place, Unsequenced};
+
+use super::function::Lowering;
+use super::place::Location;
+use crate::ast::Expr;
+
+/// Collects the operands of one operator. Where none has effects, there is nothing to collect.
+pub struct Group {
+    operands: Option<Vec<Operand>>,
+}
+
+impl Group {
+    pub fn of<'e>(operands: impl IntoIterator<Item = &'e Expr>) -> Self {
+        let (mut count, mut changes_state) = (0, false);
+        for operand in operands {
+            count += 1;
+            changes_state |= operand.changes_state;
+        }
+        Self { operands: (changes_state && count > 1).then(Vec::new) }
+    }
+
+    fn add(&mut self, edges: std::ops::Range<usize>, values: impl FnOnce() -> Vec<ir::Expr>) {
+        if let Some(operands) = &mut self.operands {
+            operands.push(Operand { edges, values: values() });
+        }
+    }
+}
+
+impl<'a> Lowering<'a, '_> {
+    pub fn value_in(&mut self, group: &mut Group, expr: &'a Expr) -> ir::Expr {
+        let start = self.graph.edges.len();
+        let value = self.value(expr);
+        group.add(start..self.graph.edges.len(), || vec![value.clone()]);
+        value
+    }
+
+    pub fn place_in(&mut self, group: &mut Group, expr: &'a Expr) -> Location {
+        let start = self.graph.edges.len();
+        let location = self.place(expr);
+        group.add(start..self.graph.edges.len(), || location.place.operands().cloned().collect());
+        location
+    }
+
+    /// A record to be read. Beside effects it is copied, so that an edge shows the read.
+    pub fn record_in(&mut self, group: &mut Group, expr: &'a Expr) -> Place {
+        if group.operands.is_none() {
+            return self.place(expr).place;
+        }
+        let start = self.graph.edges.len();
+        let copy = match expr.kind {
+            crate::ast::ExprKind::Call(_) => self.place(expr).place,
+            _ => {
+                let local = self.temporary(&expr.ty);
+                self.evaluate_into(local, expr);
+                super::function::whole(local)
+            }
+        };
+        group.add(start..self.graph.edges.len(), Vec::new);
+        copy
+    }
+
+    pub fn effects_in(&mut self, group: &mut Group, expr: &'a Expr) {
+        let start = self.graph.edges.len();
+        self.effects(expr);
+        group.add(start..self.graph.edges.len(), Vec::new);
+    }
+
+    pub fn pair(&mut self, left: &'a Expr, right: &'a Expr) -> (Box<ir::Expr>, Box<ir::Expr>) {
+        let mut group = Group::of([left, right]);
+        let pair =
+            (self.value_in(&mut group, left).into(), self.value_in(&mut group, right).into());
+        self.close(group);
+        pair
+    }
+
+    /// Records the group if its order can matter.
+    pub fn close(&mut self, group: Group) {
+        let Some(mut operands) = group.operands else { return };
+        let reads = |value: &ir::Expr| {
+            value
+                .descendants()
+                .any(|it| matches!(it, ir::Expr::Load(it) if !self.is_temporary(&it.place)))
+        };
+        operands.retain(|operand| !operand.edges.is_empty() || operand.values.iter().any(reads));
+        if operands.len() < 2 {
+            return;
+        }
+        if let Some(name) = self.racing_variable(&operands) {
+            self.refusal = Some(format!("`{name}` is changed and used in no defined order"));
+        }
+        let is_call =
+            |action: &Action| matches!(action, Action::Call(_) | Action::Unmodelled { .. });
+        if operands.iter().any(|operand| self.actions(operand).any(is_call)) {
+            self.unsequenced.push(Unsequenced { operands });
+        }
+    }
+
+    fn actions(&self, operand: &Operand) -> impl Iterator<Item = &Action> {
+        self.graph.edges[operand.edges.clone()].iter().map(|edge| &edge.action)
+    }
+
+    /// A variable that one operand stores to and another uses, as in `i++ + i`.
+    fn racing_variable(&self, operands: &[Operand]) -> Option<ir::Name> {
+        let name = |place: &Place| match &place.base {
+            _ if !place.path.is_empty() => None,
+            Base::Local(id) => self.locals[id.index()].name.clone(),
+            Base::Global(symbol) => Some(symbol.name.clone()),
+            Base::Pointee(_) => None,
+        };
+        let uses = |operand: &Operand, place: &Place| {
+            let values = operand.values.iter().flat_map(ir::Expr::descendants);
+            self.actions(operand).any(|action| action.target() == Some(place))
+                || (self.actions(operand).flat_map(Action::expressions).chain(values))
+                    .any(|it| matches!(it, ir::Expr::Load(access) if access.place == *place))
+        };
+        operands.iter().enumerate().find_map(|(index, writer)| {
+            self.actions(writer).filter_map(Action::target).find_map(|target| {
+                let mut others = operands.iter().enumerate().filter(|&(other, _)| other != index);
+                name(target).filter(|_| others.any(|(_, other)| uses(other, target)))
+            })
+        })
+    }
+}

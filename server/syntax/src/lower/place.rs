@@ -1,0 +1,300 @@
+//! Lvalues and records as places, and the stores that assign or initialise them.
+
+use holds_ir as ir;
+use holds_ir::{Access, Action, Base, BinaryOp, BitField, Field, Place, Scalar, Step};
+
+use super::function::{Lowering, whole};
+use super::order::Group;
+use crate::ast::{Designator, Entry, Expr, ExprKind, Initializer, Update, VariableId};
+use crate::types::{Length, Member, Shape, Type};
+
+#[derive(Clone)]
+pub struct Location {
+    pub place: Place,
+    bit_field: Option<BitField>,
+    punned: bool,
+}
+
+impl From<Place> for Location {
+    fn from(place: Place) -> Self {
+        Self { place, bit_field: None, punned: false }
+    }
+}
+
+impl<'a> Lowering<'a, '_> {
+    /// Where an lvalue is, or where the value of a record can be read.
+    pub fn place(&mut self, expr: &'a Expr) -> Location {
+        let base = match &expr.kind {
+            ExprKind::Variable(id) => Base::Local(self.variable(*id)),
+            ExprKind::Entity(id) => {
+                self.globals.insert(*id);
+                Base::Global(self.symbols.mention(*id))
+            }
+            ExprKind::String(literal) => Base::Global(self.symbols.string(literal)),
+            ExprKind::Deref(pointer) => Base::Pointee(self.value(pointer)),
+            ExprKind::Member(record, layout, index) => {
+                let record = self.place(record);
+                return self.member(record, &layout.members[*index]);
+            }
+            ExprKind::Element(array, index) => return self.element(array, index),
+            ExprKind::CompoundLiteral(id, initializer) => {
+                self.declare(*id, Some(initializer));
+                Base::Local(self.variable(*id))
+            }
+            _ => return self.record(expr).into(),
+        };
+        Place::whole(base).into()
+    }
+
+    fn member(&self, mut record: Location, member: &Member) -> Location {
+        let name = self.symbols.atoms[member.name].clone();
+        record.place.path.push(Step::Field(Field { name, offset: member.offset }));
+        Location { bit_field: member.bit_field, punned: record.punned || member.punned, ..record }
+    }
+
+    fn element(&mut self, array: &'a Expr, index: &'a Expr) -> Location {
+        let mut group = Group::of([array, index]);
+        let mut location = self.place_in(&mut group, array);
+        let index = self.value_in(&mut group, index);
+        self.close(group);
+        let mut step = self.index(&array.ty, index);
+        // A last member `T a[1]` behind a pointer is the old way to write a flexible array.
+        if let (ExprKind::Member(_, layout, index), Step::Index { length, .. }) =
+            (&array.kind, &mut step)
+        {
+            let is_last = index + 1 == layout.members.len();
+            let is_open = is_last && matches!(location.place.base, Base::Pointee(_));
+            length.take_if(|length| *length == 0 || *length == 1 && is_open);
+        }
+        location.place.path.push(step);
+        location
+    }
+
+    fn index(&self, array: &Type, index: ir::Expr) -> Step {
+        let (stride, length) = match &array.shape {
+            Shape::Array(element, Length::Fixed(n)) => (self.symbols.types.size(element), Some(*n)),
+            Shape::Array(element, _) => (self.symbols.types.size(element), None),
+            _ => (None, None),
+        };
+        Step::Index { index, stride: stride.unwrap_or(0), length }
+    }
+
+    /// A record that is not an lvalue.
+    fn record(&mut self, expr: &'a Expr) -> Place {
+        match &expr.kind {
+            ExprKind::Load(lvalue) if !self.has_volatile(&lvalue.ty) => {
+                return self.place(lvalue).place;
+            }
+            ExprKind::Comma(first, last) => {
+                self.effects(first);
+                return self.place(last).place;
+            }
+            _ => {}
+        }
+        let local = self.temporary(&expr.ty);
+        match &expr.kind {
+            ExprKind::Call(call) => self.call(call, Some(local)),
+            ExprKind::Conditional(condition, then, otherwise) => self.either(
+                condition,
+                |it| it.evaluate_into(local, then),
+                |it| it.evaluate_into(local, otherwise),
+            ),
+            ExprKind::Statements(statements, Some(last)) => {
+                self.block_then(statements, |it| it.evaluate_into(local, last));
+            }
+            ExprKind::Assign(target, value) => {
+                let target = self.assign_record(target, value);
+                self.copy(whole(local), target, &expr.ty);
+            }
+            _ => {
+                self.effects(expr);
+                self.forget(whole(local), &expr.ty);
+            }
+        }
+        whole(local)
+    }
+
+    fn has_volatile(&self, ty: &Type) -> bool {
+        ty.is_volatile() || self.symbols.types.layout(ty).is_some_and(|it| it.has_volatile)
+    }
+
+    /// Gives the object any value.
+    fn forget(&mut self, place: Place, ty: &Type) {
+        let address =
+            ir::Expr::Address { place: place.into(), ty: self.symbols.types.pointer_to(ty) };
+        let what = "a value that is not modelled".into();
+        self.graph.emit(Action::Unmodelled { what, arguments: vec![address] });
+    }
+
+    pub fn copy(&mut self, target: Place, source: Place, ty: &Type) {
+        let size = self.symbols.types.size(ty).unwrap_or(0);
+        self.graph.emit(Action::Copy { target, source, size });
+    }
+
+    pub fn access(&self, location: Location, ty: &Type) -> Access {
+        let Location { place, bit_field, punned } = location;
+        let punned = punned || ty.has(Type::MAY_ALIAS);
+        Access { place, ty: self.scalar(ty), bit_field, volatile: ty.is_volatile(), punned }
+    }
+
+    pub fn assign_record(&mut self, target: &'a Expr, value: &'a Expr) -> Place {
+        let mut group = Group::of([target, value]);
+        let place = self.place_in(&mut group, target).place;
+        let source = self.record_in(&mut group, value);
+        self.close(group);
+        self.copy(place.clone(), source, &value.ty);
+        place
+    }
+
+    /// Gives the stored value if it is `wanted`.
+    pub fn assign(&mut self, target: &'a Expr, value: &'a Expr, wanted: bool) -> Option<ir::Expr> {
+        let mut group = Group::of([target, value]);
+        let location = self.place_in(&mut group, target);
+        let value = self.value_in(&mut group, value);
+        self.close(group);
+        self.store(self.access(location, &target.ty), value, wanted)
+    }
+
+    pub fn update(&mut self, update: &'a Update, wanted: bool) -> Option<ir::Expr> {
+        let mut group = Group::of([&update.target, &update.operand]);
+        let operand = self.value_in(&mut group, &update.operand);
+        let location = self.place_in(&mut group, &update.target);
+        self.close(group);
+        let access = self.access(location, &update.target.ty);
+        let mut old = ir::Expr::Load(access.clone().into());
+        if access.volatile || wanted && update.yields_old {
+            old = self.spill(old);
+        }
+        self.updates.push((old, operand));
+        let new = self.value(&update.result);
+        let (old, _) = self.updates.pop()?;
+        let stored = self.store(access, new, wanted && !update.yields_old);
+        stored.or(wanted.then_some(old))
+    }
+
+    fn store(&mut self, target: Access, value: ir::Expr, wanted: bool) -> Option<ir::Expr> {
+        let value = if wanted { self.spill(value) } else { value };
+        let stored = wanted.then(|| truncated(value.clone(), target.bit_field));
+        self.graph.emit(Action::Store { target, value });
+        stored
+    }
+
+    pub fn declare(&mut self, variable: VariableId, initializer: Option<&'a Initializer>) {
+        let (local, ty) = (self.variable(variable), &self.body.variables[variable.0].ty);
+        let is_plain = self.is_opening()
+            && initializer.is_none_or(|it| it.values.iter().all(|it| !it.changes_state));
+        match initializer {
+            Some(initializer) if !self.symbols.types.is_opaque(ty) => {
+                self.initialize(local, ty, initializer)
+            }
+            _ => {
+                initializer.iter().flat_map(|it| &it.values).for_each(|value| self.effects(value));
+                self.graph.emit(Action::Declare(local));
+            }
+        }
+        self.opening = is_plain.then_some(self.graph.edges.len());
+    }
+
+    fn initialize(&mut self, local: ir::LocalId, ty: &'a Type, initializer: &'a Initializer) {
+        let is_whole =
+            matches!(&initializer.entries[..], [only] if only.path.is_empty() && !ty.is_array());
+        if !is_whole {
+            let size = self.locals[local.index()].size;
+            self.graph.emit(Action::Zero { target: whole(local), size });
+        }
+        let mut used = vec![false; initializer.values.len()];
+        initializer.entries.iter().for_each(|entry| used[entry.value] = true);
+        let mut group = Group::of(&initializer.values);
+        let mut evaluate = |(value, used): (&'a Expr, bool)| match value.ty.shape {
+            _ if !used || value.ty.is_array() => Evaluated::Nothing,
+            _ if value.ty.is_scalar() => Evaluated::Scalar(self.value_in(&mut group, value)),
+            Shape::Record(_) => Evaluated::Record(self.record_in(&mut group, value)),
+            _ => {
+                self.effects_in(&mut group, value);
+                Evaluated::Nothing
+            }
+        };
+        let values: Vec<_> = initializer.values.iter().zip(used).map(&mut evaluate).collect();
+        self.close(group);
+        for entry in &initializer.entries {
+            let location = self.designated(local, ty, entry);
+            match (&values[entry.value], &initializer.values[entry.value].kind) {
+                (Evaluated::Scalar(value), _) => {
+                    drop(self.store(self.access(location, &entry.ty), value.clone(), false))
+                }
+                (Evaluated::Record(source), _) => {
+                    self.copy(location.place, source.clone(), &entry.ty)
+                }
+                (_, ExprKind::String(literal)) => {
+                    self.store_string(&location, &entry.ty, &literal.units)
+                }
+                _ => self.forget(location.place, &entry.ty),
+            }
+        }
+    }
+
+    fn designated(&self, local: ir::LocalId, mut ty: &'a Type, entry: &'a Entry) -> Location {
+        let mut location = Location::from(whole(local));
+        for designator in &entry.path {
+            match designator {
+                Designator::Member(layout, index) => {
+                    location = self.member(location, &layout.members[*index]);
+                    ty = &layout.members[*index].ty;
+                }
+                Designator::Element(index) => {
+                    location.place.path.push(self.constant_index(ty, *index));
+                    ty = if let Shape::Array(element, _) = &ty.shape { element } else { ty };
+                }
+            }
+        }
+        location
+    }
+
+    fn constant_index(&self, array: &Type, index: u64) -> Step {
+        let int = crate::types::Integer::INT;
+        let ty = if int.holds(index.into()) { int } else { self.symbols.types.size_t() };
+        self.index(array, ir::Expr::int(index.into(), ty.ir()))
+    }
+
+    fn store_string(&mut self, location: &Location, array: &Type, units: &[u32]) {
+        let Shape::Array(element, length) = &array.shape else { return };
+        let length = if let Length::Fixed(length) = length { *length } else { u64::MAX };
+        for (index, &unit) in (0..length).zip(units) {
+            let mut location = location.clone();
+            location.place.path.push(self.constant_index(array, index));
+            let target = self.access(location, element);
+            if let Scalar::Int(ty) = target.ty {
+                self.store(target, ir::Expr::int(unit.into(), ty), false);
+            }
+        }
+    }
+}
+
+enum Evaluated {
+    Nothing,
+    Scalar(ir::Expr),
+    Record(Place),
+}
+
+/// What a bit-field holds after `value` is stored in it.
+fn truncated(value: ir::Expr, bit_field: Option<BitField>) -> ir::Expr {
+    let (Some(BitField { width, .. }), Scalar::Int(ty)) = (bit_field, value.ty()) else {
+        return value;
+    };
+    if width >= ty.bits {
+        return value;
+    }
+    let apply = |op, left: ir::Expr, constant| ir::Expr::Binary {
+        op,
+        ty: Scalar::Int(ty),
+        left: left.into(),
+        right: ir::Expr::int(constant, ty).into(),
+    };
+    let low = apply(BinaryOp::BitAnd, value, (u128::MAX >> (128 - width)) as i128);
+    let sign = 1 << (width - 1);
+    if ty.signed {
+        apply(BinaryOp::Subtract, apply(BinaryOp::BitXor, low, sign), sign)
+    } else {
+        low
+    }
+}

@@ -1,0 +1,173 @@
+//! Which functions and objects a unit needs, and the translation that holds them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use holds_ir::{Symbol, Unit, Unlowered};
+use rustc_hash::FxHashMap;
+
+use super::data;
+use super::function::{Lowered, Lowering};
+use super::symbols::Symbols;
+use crate::ast::{Defined, EntityId, Function, Item, Linkage};
+use crate::parse::Program;
+use crate::preprocess::Sources;
+use crate::token::Interner;
+use crate::{FileId, FunctionSource, Translation};
+
+pub fn lower(mut program: Program, sources: Sources, atoms: &Interner) -> Translation {
+    for &(name, target) in &sources.weak {
+        if let Some(id) = program.linked.get(&atoms[name]) {
+            let entity = &mut program.entities[id.0];
+            (entity.traits.weak, entity.alias) = (true, target.or(entity.alias));
+        }
+    }
+    let scope = sources.files[FileId::MAIN.index()].path.to_string_lossy().into();
+    let mut builder = Builder {
+        symbols: Symbols::new(&program, atoms, scope),
+        sources: &sources,
+        unit: Unit::default(),
+        functions: BTreeMap::new(),
+    };
+    builder.mention_roots();
+    builder.lower_mentioned();
+    let (unit, functions) = builder.finish();
+    let Sources { files, missing, mut notes, .. } = sources;
+    notes.append(&mut program.notes);
+    let mut seen = BTreeSet::new();
+    notes.retain(|note| seen.insert((note.span, note.message.clone())));
+    Translation { unit, functions, files, missing, notes }
+}
+
+struct Builder<'a> {
+    symbols: Symbols<'a>,
+    sources: &'a Sources,
+    unit: Unit,
+    /// By the position of the item.
+    functions: BTreeMap<usize, (&'a Function, Result<Lowered, String>)>,
+}
+
+impl<'a> Builder<'a> {
+    /// Mentions what is needed even if nothing refers to it.
+    fn mention_roots(&mut self) {
+        let program = self.symbols.program;
+        for (index, entity) in program.entities.iter().enumerate() {
+            let id = EntityId(index);
+            let is_object = !matches!(entity.definition, Defined::Elsewhere | Defined::Function);
+            if is_object && !matches!(entity.linkage, Linkage::Within(_)) {
+                self.symbols.mention(id);
+            }
+            if entity.traits.constructor {
+                self.unit.constructors.push(self.symbols.mention(id));
+            }
+            let exported =
+                entity.traits.exported && !matches!(entity.definition, Defined::Elsewhere);
+            let target = entity.alias.and_then(|name| self.symbols.named(name));
+            for id in target.into_iter().chain(exported.then_some(id)) {
+                self.unit.exported.push(self.symbols.mention(id));
+            }
+        }
+        let targets =
+            self.sources.weak.iter().filter_map(|&(_, target)| self.symbols.named(target?));
+        for id in targets.collect::<Vec<_>>() {
+            self.unit.exported.push(self.symbols.mention(id));
+        }
+        for item in &program.items {
+            let Some(function) = &item.function else {
+                self.skip(item, None);
+                continue;
+            };
+            let entity = self.symbols.entity(function.entity);
+            let is_emitted = entity.linkage == Linkage::External && entity.traits.emitted;
+            if is_emitted || function.name.file == FileId::MAIN {
+                self.symbols.mention(function.entity);
+            }
+        }
+    }
+
+    fn lower_mentioned(&mut self) {
+        let mut definitions: FxHashMap<EntityId, Vec<(&Item, &Function)>> = FxHashMap::default();
+        for item in &self.symbols.program.items {
+            if let Some(function) = &item.function {
+                definitions.entry(function.entity).or_default().push((item, function));
+            }
+        }
+        while let Some(id) = self.symbols.pending.pop() {
+            if self.symbols.entity(id).ty.signature().is_none() {
+                let global = data::global(&mut self.symbols, id, &mut self.unit.unlowered);
+                self.unit.globals.push(Arc::new(global));
+            }
+            let all = definitions.remove(&id).unwrap_or_default();
+            for &(item, function) in &all {
+                let lowered = match (&self.sources.refusal, &function.body) {
+                    (Some(reason), _) | (_, Err(reason)) => Err(reason.clone()),
+                    _ if all.len() > 1 => {
+                        Err(format!("`{}` is defined twice", self.symbols.entity(id).name))
+                    }
+                    (None, Ok(body)) => {
+                        Lowering::new(&mut self.symbols, body).function(id, item.position)
+                    }
+                };
+                if lowered.is_err() {
+                    self.skip(item, Some(id));
+                }
+                self.functions.insert(item.position, (function, lowered));
+            }
+        }
+    }
+
+    fn skip(&mut self, item: &Item, function: Option<EntityId>) {
+        let mut mentions = Vec::new();
+        for &(name, called) in &item.names {
+            match self.symbols.named(name) {
+                Some(id) => mentions.push(self.symbols.mention(id)),
+                None if called => mentions.push(Symbol::external(&self.symbols.atoms[name])),
+                None => {}
+            }
+        }
+        let function = function.map(|id| self.symbols.symbol(id));
+        if function.is_some() || !mentions.is_empty() {
+            self.unit.unlowered.push(Unlowered { function, mentions });
+        }
+    }
+
+    fn finish(self) -> (Unit, Vec<FunctionSource>) {
+        let Self { symbols, mut unit, functions, .. } = self;
+        let mut sources = Vec::with_capacity(functions.len());
+        for (function, lowered) in functions.into_values() {
+            let (symbol, entity) =
+                (symbols.symbol(function.entity), symbols.entity(function.entity));
+            if lowered.is_ok()
+                && symbol.is_external()
+                && (entity.traits.weak || !entity.traits.emitted)
+            {
+                unit.replaceable.push(symbol.clone());
+            }
+            let (procedure, checks, loops, calls) = match lowered {
+                Ok(Lowered { procedure, checks, loops, calls }) => {
+                    unit.procedures.push(Arc::new(procedure));
+                    (Ok(unit.procedures.len() - 1), checks, loops, calls)
+                }
+                Err(reason) => (Err(reason), function.checks.clone(), Vec::new(), Vec::new()),
+            };
+            let Function { name, definition, .. } = *function;
+            let signature = function.signature.clone();
+            sources.push(FunctionSource {
+                symbol,
+                name,
+                definition,
+                signature,
+                procedure,
+                checks,
+                loops,
+                calls,
+            });
+        }
+        unit.globals.extend(symbols.strings.into_values());
+        unit.globals.sort_by(|a, b| {
+            (&a.symbol, a.initializers.is_none()).cmp(&(&b.symbol, b.initializers.is_none()))
+        });
+        unit.globals.dedup_by(|a, b| a.symbol == b.symbol);
+        (unit, sources)
+    }
+}

@@ -1,0 +1,165 @@
+//! A recursive-descent parser that knows typedefs, from expanded tokens to the typed tree.
+//!
+//! It reads C89 to C17, common C23 and GNU C. An item that does not parse is skipped alone, and a
+//! name that is not declared has an opaque type.
+
+mod acsl;
+mod asm;
+mod attribute;
+mod builtin;
+mod call;
+mod check;
+mod cursor;
+mod declaration;
+mod declarator;
+mod entity;
+mod expression;
+mod filling;
+mod initializer;
+mod item;
+mod library;
+mod primary;
+mod recovery;
+mod scope;
+mod source;
+mod specifier;
+mod statement;
+mod tagged;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use builtin::is_builtin;
+
+use crate::ast::{Entity, EntityId, Expr, Item, Label, LabelId, SwitchLabels, VariableId};
+use crate::preprocess::{Output, Sources};
+use crate::token::{Atom, Interner, Token};
+use crate::types::{Integer, Type, Types};
+use crate::typing::Typing;
+use crate::{Note, Target};
+use scope::{Binding, Scopes};
+
+/// Why an item does not parse, in words for the user.
+type Parsed<T> = Result<T, String>;
+
+/// All that is known after some items of a unit.
+#[derive(Clone)]
+pub struct Program {
+    pub types: Types,
+    pub entities: Vec<Entity>,
+    /// The entities with linkage, by name.
+    pub linked: FxHashMap<holds_ir::Name, EntityId>,
+    pub items: Vec<Arc<Item>>,
+    pub notes: Vec<Note>,
+    /// The last item did not parse, perhaps only because the tokens ended.
+    pub ends_broken: bool,
+    scopes: Scopes,
+    item_count: usize,
+    enumerations: u32,
+}
+
+impl Program {
+    pub fn new(target: Target) -> Self {
+        Self {
+            types: Types { target, records: Vec::new() },
+            entities: Vec::new(),
+            linked: FxHashMap::default(),
+            items: Vec::new(),
+            notes: Vec::new(),
+            ends_broken: false,
+            scopes: Scopes::default(),
+            item_count: 0,
+            enumerations: 0,
+        }
+    }
+
+    /// Reads further items.
+    pub fn extend(mut self, output: &Output, context: Context) -> Self {
+        let types = Types { records: std::mem::take(&mut self.types.records), ..self.types };
+        let mut parser = Parser {
+            tokens: &output.tokens,
+            at: 0,
+            output,
+            context,
+            typing: Typing {
+                types,
+                atoms: context.atoms,
+                variables: Vec::new(),
+                mathematical: false,
+            },
+            program: self,
+            function: FunctionState::default(),
+            lengths: Vec::new(),
+            clauses_read: vec![false; output.clauses.len()],
+            nesting: 0,
+            mode: Mode::default(),
+        };
+        parser.items();
+        Self { types: parser.typing.types, ..parser.program }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub atoms: &'a Interner,
+    pub sources: &'a Sources,
+    /// The names of asserts.
+    pub asserts: &'a [Atom],
+    /// `inline` means what it did in GNU C89.
+    pub gnu_inline: bool,
+}
+
+struct Parser<'a> {
+    tokens: &'a [Token],
+    at: usize,
+    output: &'a Output,
+    context: Context<'a>,
+    typing: Typing<'a>,
+    /// Its types are lent to `typing`.
+    program: Program,
+    function: FunctionState,
+    /// Assignments of variable array lengths that types have needed and that are yet to be placed.
+    lengths: Vec<Expr>,
+    clauses_read: Vec<bool>,
+    nesting: u32,
+    mode: Mode,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Mode {
+    /// The value is needed at compile time.
+    constant: bool,
+    /// An undeclared name is an error.
+    strict: bool,
+}
+
+/// What is known inside the item that is being read.
+#[derive(Default)]
+struct FunctionState {
+    /// The function or object that owns static locals and compound literals.
+    owner: Option<Atom>,
+    /// The function's result type.
+    result: Option<Type>,
+    /// Names that it uses without a declaration.
+    undeclared: Vec<Atom>,
+    statics: Vec<holds_ir::Name>,
+    labels: Vec<Label>,
+    label_names: FxHashMap<Atom, LabelId>,
+    cleanups: Vec<VariableId>,
+    switches: Vec<(Integer, SwitchLabels)>,
+    loops: usize,
+}
+
+impl Parser<'_> {
+    fn in_mode<T>(&mut self, mode: Mode, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.mode, mode);
+        let result = read(self);
+        self.mode = outer;
+        result
+    }
+
+    fn binding(&self, name: Atom) -> Option<&Binding> {
+        self.program.scopes.ordinary.get(name)
+    }
+}

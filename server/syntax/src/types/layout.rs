@@ -1,0 +1,88 @@
+//! Where gcc puts the members of a struct or union under the System V ABI.
+
+use holds_ir::BitField;
+
+use super::{Layout, Length, Member, Shape, Type, Types};
+use crate::limits;
+use crate::token::Atom;
+
+pub struct MemberDeclaration {
+    pub name: Atom,
+    pub ty: Type,
+    pub width: Option<u8>,
+    /// What an attribute or `_Alignas` asks for; 0 for nothing.
+    pub alignment: u32,
+    pub packed: bool,
+}
+
+/// What is said of the record as a whole. An alignment of 0 asks for nothing.
+pub struct Packing {
+    pub is_union: bool,
+    pub packed: bool,
+    pub may_alias: bool,
+    pub alignment: u32,
+    /// `#pragma pack`
+    pub most_alignment: u32,
+}
+
+impl Types {
+    /// Absent where the size of a member is unknown.
+    pub fn lay_out(&self, declared: Vec<MemberDeclaration>, packing: &Packing) -> Option<Layout> {
+        let mut layout = Layout {
+            members: Vec::with_capacity(declared.len()),
+            size: 0,
+            alignment: packing.alignment.max(1),
+            has_volatile: false,
+            may_alias: packing.may_alias,
+            depth: 0,
+        };
+        let pragma = packing.most_alignment != 0;
+        let capped = |bytes: u32| if pragma { bytes.min(packing.most_alignment) } else { bytes };
+        let round_up = |bits: u64, bytes: u32| bits.next_multiple_of((8 * u64::from(bytes)).max(1));
+        let mut end = 0;
+        for MemberDeclaration { name, ty, width, alignment: asked, packed } in declared {
+            let packed = packed || packing.packed;
+            let natural = self.alignment(&ty)?;
+            let type_bits = match ty.shape {
+                Shape::Array(_, Length::Incomplete) => 0,
+                _ => 8 * self.size(&ty)?,
+            };
+            let free = if packing.is_union { 0 } else { end };
+            let (start, alignment) = match width.map(u64::from) {
+                None => {
+                    let alignment = capped(asked.max(if packed { 1 } else { natural }));
+                    (round_up(free, alignment), alignment)
+                }
+                Some(0) => (round_up(free, natural.max(asked)), 1),
+                Some(width) => {
+                    let start = round_up(free, capped(asked));
+                    let unit = 8 * u64::from(natural);
+                    let straddles = (start % unit + width).div_ceil(unit) > type_bits / unit;
+                    let moves = straddles && !packed && !pragma;
+                    let alignment = capped(asked.max(if packed && !pragma { 1 } else { natural }));
+                    (
+                        if moves { round_up(start, natural) } else { start },
+                        if name == Atom::EMPTY { 1 } else { alignment },
+                    )
+                }
+            };
+            end = end.max(start + width.map_or(type_bits, u64::from));
+            (end / 8 <= limits::OBJECT_BYTES).then_some(())?;
+            layout.alignment = layout.alignment.max(alignment);
+            let inner = self.layout(ty.innermost());
+            layout.has_volatile |= ty.is_volatile() || inner.is_some_and(|it| it.has_volatile);
+            layout.depth = layout.depth.max(ty.depth + inner.map_or(0, |it| it.depth) + 1);
+            if width.is_none() || name != Atom::EMPTY {
+                layout.members.push(Member {
+                    name,
+                    ty,
+                    offset: start / 8,
+                    bit_field: width.map(|width| BitField { offset: (start % 8) as u8, width }),
+                    punned: packing.is_union || packed || capped(natural) < natural,
+                });
+            }
+        }
+        layout.size = round_up(end, layout.alignment) / 8;
+        Some(layout)
+    }
+}

@@ -1,0 +1,404 @@
+//! C's types, with the sizes that gcc gives them on the target.
+//!
+//! A type that cannot be known, or that is not modelled, is *opaque*: nothing is assumed about it.
+
+mod layout;
+mod spelling;
+
+use std::sync::Arc;
+
+use holds_ir::{BitField, FloatType, IntType, PointerType, Scalar};
+
+pub use layout::{MemberDeclaration, Packing};
+
+use crate::ast::VariableId;
+use crate::token::Atom;
+use crate::{DataModel, Target, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Bool,
+    PlainChar,
+    Char,
+    Short,
+    Int,
+    Long,
+    LongLong,
+    Int128,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Integer {
+    pub rank: Rank,
+    /// Less than its rank has only for the value of a wide bit-field.
+    pub bits: u8,
+    pub signed: bool,
+    /// Tells enumerated types apart; 0 for any other.
+    pub enumeration: u32,
+}
+
+impl Integer {
+    pub const BOOL: Self = Self::new(Rank::Bool, 1, false);
+    pub const INT: Self = Self::new(Rank::Int, 32, true);
+    pub const INT128: Self = Self::new(Rank::Int128, 128, true);
+
+    pub const fn new(rank: Rank, bits: u8, signed: bool) -> Self {
+        Self { rank, bits, signed, enumeration: 0 }
+    }
+
+    pub fn ir(self) -> IntType {
+        IntType { bits: self.bits, signed: self.signed }
+    }
+
+    pub fn holds(self, value: i128) -> bool {
+        self.ir().wrap(value) == value && (self.signed || value >= 0)
+    }
+}
+
+/// In the order in which the usual conversions prefer them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Floating {
+    Float,
+    Double,
+    LongDouble,
+    Quad,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    Fixed(u64),
+    /// A temporary holds it.
+    Variable(VariableId),
+    Incomplete,
+}
+
+#[derive(Debug)]
+pub struct Signature {
+    pub result: Type,
+    /// Absent without a prototype.
+    pub parameters: Option<Vec<Type>>,
+    pub variadic: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordId(pub u32);
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Void,
+    Int(Integer),
+    Float(Floating),
+    Pointer(Arc<Type>),
+    Array(Arc<Type>, Length),
+    Function(Arc<Signature>),
+    Record(RecordId),
+    /// Unknown, or a complex or vector type. Its size and alignment may be known.
+    Opaque(Option<(u32, u32)>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub shape: Shape,
+    /// Those of an array stand on its elements.
+    pub qualifiers: u8,
+    /// Set by an attribute; 0 for the natural alignment.
+    pub alignment: u32,
+    pub typedef: Option<Atom>,
+    pub depth: u16,
+}
+
+impl From<Shape> for Type {
+    fn from(shape: Shape) -> Self {
+        let depth = match &shape {
+            Shape::Pointer(inner) | Shape::Array(inner, _) => inner.depth.saturating_add(1),
+            Shape::Function(signature) => {
+                let parameters = signature.parameters.iter().flatten();
+                parameters.fold(signature.result.depth, |depth, it| depth.max(it.depth)) + 1
+            }
+            _ => 0,
+        };
+        Self { shape, qualifiers: 0, alignment: 0, typedef: None, depth }
+    }
+}
+
+impl From<Integer> for Type {
+    fn from(integer: Integer) -> Self {
+        Shape::Int(integer).into()
+    }
+}
+
+impl Type {
+    pub const CONST: u8 = 1;
+    pub const VOLATILE: u8 = 2;
+    pub const ATOMIC: u8 = 4;
+    pub const MAY_ALIAS: u8 = 8;
+
+    pub fn void() -> Self {
+        Shape::Void.into()
+    }
+
+    pub fn opaque() -> Self {
+        Shape::Opaque(None).into()
+    }
+
+    pub fn pointer(self) -> Self {
+        Shape::Pointer(Arc::new(self)).into()
+    }
+
+    pub fn array(self, length: Length) -> Self {
+        Shape::Array(Arc::new(self), length).into()
+    }
+
+    pub fn qualified(mut self, qualifiers: u8) -> Self {
+        match &mut self.shape {
+            _ if qualifiers == 0 => {}
+            Shape::Array(element, _) => {
+                *element = Type::clone(element).qualified(qualifiers).into()
+            }
+            _ => self.qualifiers |= qualifiers,
+        }
+        self
+    }
+
+    pub fn unqualified(&self) -> Self {
+        Self { qualifiers: 0, ..self.clone() }
+    }
+
+    /// What is left when all array dimensions are taken off.
+    pub fn innermost(&self) -> &Self {
+        match &self.shape {
+            Shape::Array(element, _) => element.innermost(),
+            _ => self,
+        }
+    }
+
+    pub fn has(&self, qualifiers: u8) -> bool {
+        self.innermost().qualifiers & qualifiers != 0
+    }
+
+    pub fn is_volatile(&self) -> bool {
+        self.has(Self::VOLATILE | Self::ATOMIC)
+    }
+
+    pub fn integer(&self) -> Option<Integer> {
+        if let Shape::Int(integer) = self.shape { Some(integer) } else { None }
+    }
+
+    pub fn pointee(&self) -> Option<&Self> {
+        if let Shape::Pointer(pointee) = &self.shape { Some(pointee) } else { None }
+    }
+
+    pub fn signature(&self) -> Option<&Arc<Signature>> {
+        if let Shape::Function(signature) = &self.shape { Some(signature) } else { None }
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(self.shape, Shape::Void)
+    }
+
+    pub fn is_array(&self) -> bool {
+        matches!(self.shape, Shape::Array(..))
+    }
+
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self.shape, Shape::Int(_) | Shape::Float(_))
+    }
+
+    pub fn is_scalar(&self) -> bool {
+        self.is_arithmetic() || self.pointee().is_some()
+    }
+
+    pub fn has_variable_size(&self) -> bool {
+        matches!(&self.shape, Shape::Array(element, length)
+            if matches!(length, Length::Variable(_)) || element.has_variable_size())
+    }
+
+    pub fn mentions_opaque(&self) -> bool {
+        match &self.shape {
+            Shape::Pointer(inner) | Shape::Array(inner, _) => inner.mentions_opaque(),
+            Shape::Function(signature) => signature.result.mentions_opaque(),
+            shape => matches!(shape, Shape::Opaque(_)),
+        }
+    }
+
+    /// C's compatibility of types, in which only the given qualifiers count.
+    pub fn compatible(&self, other: &Self, qualifiers: u8) -> bool {
+        (self.qualifiers ^ other.qualifiers) & qualifiers == 0 && self.same_shape(other, qualifiers)
+    }
+
+    /// Like [`Self::compatible`], whatever the outermost qualifiers are.
+    pub fn same_shape(&self, other: &Self, qualifiers: u8) -> bool {
+        match (&self.shape, &other.shape) {
+            (Shape::Void, Shape::Void) | (Shape::Opaque(_), Shape::Opaque(_)) => true,
+            (Shape::Int(a), Shape::Int(b)) => {
+                (a.rank, a.ir()) == (b.rank, b.ir())
+                    && (a.enumeration == b.enumeration || a.enumeration == 0 || b.enumeration == 0)
+            }
+            (Shape::Float(a), Shape::Float(b)) => a == b,
+            (Shape::Record(a), Shape::Record(b)) => a == b,
+            (Shape::Pointer(a), Shape::Pointer(b)) => a.compatible(b, qualifiers),
+            (Shape::Array(a, m), Shape::Array(b, n)) => {
+                !matches!((m, n), (Length::Fixed(m), Length::Fixed(n)) if m != n)
+                    && a.compatible(b, qualifiers)
+            }
+            (Shape::Function(a), Shape::Function(b)) => {
+                let same = |(a, b): (&Type, &Type)| a.same_shape(b, qualifiers);
+                let parameters = a.parameters.as_ref().zip(b.parameters.as_ref());
+                Arc::ptr_eq(a, b)
+                    || same((&a.result, &b.result))
+                        && a.variadic == b.variadic
+                        && parameters
+                            .is_none_or(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(same))
+            }
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// [`Atom::EMPTY`] for an anonymous struct or union.
+    pub name: Atom,
+    pub ty: Type,
+    pub offset: u64,
+    pub bit_field: Option<BitField>,
+    /// It lies in a union, or is packed.
+    pub punned: bool,
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    /// Without unnamed bit-fields.
+    pub members: Vec<Member>,
+    pub size: u64,
+    pub alignment: u32,
+    pub has_volatile: bool,
+    pub may_alias: bool,
+    pub depth: u16,
+}
+
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub tag: Option<Atom>,
+    pub is_union: bool,
+    pub defined: bool,
+    /// Absent until it is defined, and for good if a member's size is unknown.
+    pub layout: Option<Arc<Layout>>,
+}
+
+/// The target, and the records that a unit declares.
+#[derive(Clone)]
+pub struct Types {
+    pub target: Target,
+    pub records: Vec<Record>,
+}
+
+impl Types {
+    pub fn word_bits(&self) -> u8 {
+        if self.target.model == DataModel::Lp64 { 64 } else { 32 }
+    }
+
+    pub fn integer(&self, rank: Rank, signed: bool) -> Integer {
+        let bits = match rank {
+            Rank::Bool => 1,
+            Rank::PlainChar | Rank::Char => 8,
+            Rank::Short => 16,
+            Rank::Int => 32,
+            Rank::Long => self.word_bits(),
+            Rank::LongLong => 64,
+            Rank::Int128 => 128,
+        };
+        Integer::new(rank, bits, signed)
+    }
+
+    /// The integer type of least rank with at least this many bits.
+    pub fn integer_of(&self, bits: u8, signed: bool) -> Integer {
+        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong];
+        let rank = ranks.into_iter().find(|&rank| self.integer(rank, signed).bits >= bits);
+        self.integer(rank.unwrap_or(Rank::Int128), signed)
+    }
+
+    pub fn char(&self) -> Integer {
+        self.integer(Rank::PlainChar, !self.target.unsigned_char)
+    }
+
+    pub fn size_t(&self) -> Integer {
+        self.integer_of(self.word_bits(), false)
+    }
+
+    pub fn ptrdiff_t(&self) -> Integer {
+        self.integer_of(self.word_bits(), true)
+    }
+
+    pub fn record(&self, id: RecordId) -> &Record {
+        &self.records[id.0 as usize]
+    }
+
+    pub fn layout(&self, ty: &Type) -> Option<&Arc<Layout>> {
+        if let Shape::Record(id) = ty.shape { self.record(id).layout.as_ref() } else { None }
+    }
+
+    /// Nothing is known of its values: it is opaque, or a record without a layout.
+    pub fn is_opaque(&self, ty: &Type) -> bool {
+        matches!(ty.shape, Shape::Opaque(_) | Shape::Record(_)) && self.layout(ty).is_none()
+    }
+
+    pub fn size(&self, ty: &Type) -> Option<u64> {
+        match &ty.shape {
+            Shape::Array(element, Length::Fixed(length)) => (self.size(element)?)
+                .checked_mul(*length)
+                .filter(|&size| size <= limits::OBJECT_BYTES),
+            Shape::Record(_) => self.layout(ty).map(|layout| layout.size),
+            Shape::Opaque(known) => known.map(|(size, _)| size.into()),
+            _ => self.scalar(ty).map(Scalar::size),
+        }
+    }
+
+    /// As `_Alignof` gives it.
+    pub fn alignment(&self, ty: &Type) -> Option<u32> {
+        let natural = match &ty.shape {
+            _ if ty.alignment != 0 => return Some(ty.alignment),
+            Shape::Array(element, _) => return self.alignment(element),
+            Shape::Void | Shape::Function(_) => 1,
+            Shape::Record(_) => self.layout(ty)?.alignment,
+            Shape::Opaque(known) => known.as_ref()?.1,
+            _ => match self.size(ty)? as u32 {
+                8 | 12 if self.target.model == DataModel::Ilp32 => 4,
+                size => size,
+            },
+        };
+        let atomic_size = self.size(ty).filter(|_| ty.has(Type::ATOMIC));
+        let atomic_size = atomic_size.filter(|size| size.is_power_of_two() && *size <= 16);
+        Some(natural.max(atomic_size.unwrap_or(0) as u32))
+    }
+
+    pub fn pointer_to(&self, pointee: &Type) -> PointerType {
+        PointerType { bits: self.word_bits(), stride: self.size(pointee).unwrap_or(0) }
+    }
+
+    pub fn scalar(&self, ty: &Type) -> Option<Scalar> {
+        Some(match &ty.shape {
+            Shape::Int(integer) => Scalar::Int(integer.ir()),
+            Shape::Float(Floating::Float) => Scalar::Float(FloatType::Single),
+            Shape::Float(Floating::Double) => Scalar::Float(FloatType::Double),
+            Shape::Float(Floating::LongDouble) if self.target.model == DataModel::Ilp32 => {
+                Scalar::Float(FloatType::Other { bytes: 12 })
+            }
+            Shape::Float(_) => Scalar::Float(FloatType::Other { bytes: 16 }),
+            Shape::Pointer(pointee) => Scalar::Pointer(self.pointer_to(pointee)),
+            _ => return None,
+        })
+    }
+
+    /// The indexes of the members that lead to `name`, through anonymous ones.
+    pub fn find_member(&self, record: &Type, name: Atom) -> Option<Vec<usize>> {
+        self.layout(record)?.members.iter().enumerate().find_map(|(index, member)| {
+            let mut path = match member.name {
+                Atom::EMPTY => self.find_member(&member.ty, name)?,
+                own => (own == name).then(Vec::new)?,
+            };
+            path.insert(0, index);
+            Some(path)
+        })
+    }
+}
