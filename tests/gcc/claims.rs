@@ -1,0 +1,71 @@
+//! What `holds check` says about programs, read from its JSON as any script would.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde::Deserialize;
+
+use crate::subject::Subject;
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Check {
+    file: String,
+    pub line: usize,
+    pub kind: String,
+    pub text: String,
+    pub verdict: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Loop {
+    pub line: usize,
+    pub invariants: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Function {
+    file: String,
+    pub line: usize,
+    pub requires: Vec<String>,
+    pub ensures: Vec<String>,
+    pub loops: Vec<Loop>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Claims {
+    pub checks: Vec<Check>,
+    pub functions: Vec<Function>,
+}
+
+impl Claims {
+    /// Analyses the subjects in one process, and gives the claims about each in order.
+    pub fn about(subjects: &[&Subject], folder: &Path) -> Result<Vec<Self>, String> {
+        for subject in subjects {
+            std::fs::write(folder.join(subject.file_name()), &subject.analysed).unwrap();
+        }
+        let output = Command::new(env!("CARGO_BIN_EXE_holds"))
+            .args(["check", "--no-cache", "--format", "json"])
+            .args(subjects.iter().map(|subject| subject.file_name()))
+            .current_dir(folder)
+            .output()
+            .expect("holds starts");
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        if !matches!(output.status.code(), Some(0 | 1)) || complaint.contains("panicked") {
+            return Err(format!("holds check ended with {}: {complaint}", output.status));
+        }
+        let all: Self =
+            serde_json::from_slice(&output.stdout).map_err(|error| error.to_string())?;
+        Ok(subjects.iter().map(|subject| all.in_file(&subject.file_name())).collect())
+    }
+
+    fn in_file(&self, name: &str) -> Self {
+        Self {
+            checks: self.checks.iter().filter(|it| it.file == name).cloned().collect(),
+            functions: self.functions.iter().filter(|it| it.file == name).cloned().collect(),
+        }
+    }
+
+    pub fn checks_on(&self, line: usize, calls: bool) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(move |it| it.line == line && (it.kind == "call") == calls)
+    }
+}

@@ -1,0 +1,52 @@
+//! Csmith's programs, which are free of undefined behaviour and print a checksum of their state.
+
+use std::path::Path;
+use std::process::Command;
+
+use holds_ir::interpreter::{Interpreter, Limits, NoInputs, Program, Stop};
+use holds_syntax::Options;
+
+use crate::compiled::{compile, output_of};
+use crate::interpret::translate;
+use crate::report::{Fault, Report};
+
+const HEADERS: &str = "/usr/include/csmith";
+/// Some of the programs never end.
+const FUEL: u64 = 3_000_000;
+
+pub fn compare(seed: u64) -> Report {
+    let folder = tempfile::tempdir().unwrap();
+    let mut csmith = Command::new("csmith");
+    csmith.args(["--seed", &seed.to_string(), "--no-argc", "--max-funcs", "4"]);
+    let text = output_of(csmith.current_dir(&folder)).unwrap();
+    let mut report = Report::default();
+    match compare_checksums(&text, folder.path()) {
+        Ok(outcome) => report.count(outcome, 1),
+        Err(message) => {
+            report.disagree_on(Fault::Interpreter, format!("csmith_{seed}.c"), text, message)
+        }
+    }
+    report
+}
+
+fn compare_checksums(text: &str, folder: &Path) -> Result<&'static str, String> {
+    let translation =
+        translate(text, &Options { include_dirs: vec![HEADERS.into()], ..Options::default() })?;
+    let program = Program::link([&translation.unit]);
+    let mut run = Interpreter::new(&program, Limits { fuel: FUEL, ..Limits::default() });
+    match run.run_main(&mut NoInputs, &mut ()) {
+        Stop::Returned(_) => {}
+        Stop::OutOfFuel => return Ok("Csmith programs too long to run"),
+        stop => {
+            let stack: Vec<_> = run.stack().map(|(procedure, _)| &procedure.symbol.name).collect();
+            return Err(format!("the interpreter ends with {stop:?} in {stack:?}"));
+        }
+    }
+    // A wrong lowering could end a loop that the compiled program never leaves.
+    let compiled = compile(text, &["-I", HEADERS], folder)?;
+    let expected = output_of(Command::new("timeout").arg("60").arg(compiled.get_program()))?;
+    match String::from_utf8_lossy(run.output()) {
+        actual if actual == expected => Ok("Csmith checksums equal"),
+        actual => Err(format!("gcc prints {expected:?}, the interpreter {actual:?}")),
+    }
+}

@@ -1,0 +1,114 @@
+//! Shows that the comparison catches an unsound rule.
+//!
+//! The product has no switch for being wrong. Instead holds analyses a text that means what the
+//! rule would make of the compiled one, so its answers are those that the rule would give.
+
+use crate::compare::compare;
+use crate::report::Fault;
+use crate::subject::Subject;
+use crate::{generate, on_large_stack};
+
+const DRIVER: &str = "void drive_0(void) { f(__VERIFIER_nondet_int()); }\n";
+
+fn faults(functions: &str, rule: Option<(&str, &str)>) -> Vec<Fault> {
+    let text = format!("#include <assert.h>\nint __VERIFIER_nondet_int(void);\n{functions}");
+    let mut subject = Subject::new(0, &text, DRIVER);
+    if let Some((real, believed)) = rule {
+        subject.analysed = text.replace(real, believed);
+    }
+    on_large_stack(|| compare(&[subject])).disagreements.iter().map(|it| it.fault).collect()
+}
+
+#[track_caller]
+fn check(functions: &str, real: &str, believed: &str, caught_as: Fault) {
+    assert_eq!(faults(functions, None), []);
+    assert_eq!(faults(functions, Some((real, believed))), [caught_as]);
+}
+
+#[test]
+fn a_write_through_an_alias_that_is_ignored_gives_a_wrong_proof() {
+    let functions = "\
+void f(int n) {
+    int x = 0, other = 0;
+    int *p = &x;
+    *p = n;
+    assert(x == 0);
+}
+";
+    check(functions, "&x", "&other", Fault::Verdict);
+}
+
+#[test]
+fn a_conversion_that_keeps_the_sign_gives_a_wrong_unreachable() {
+    let functions = "\
+void f(int n) {
+    if (n < 0 && (unsigned)n > 5) {
+        assert(n != 1);
+    }
+}
+";
+    check(functions, "(unsigned)", "", Fault::Verdict);
+}
+
+#[test]
+fn a_char_that_never_wraps_gives_a_wrong_summary() {
+    let functions = "\
+int f(int n) {
+    unsigned char c = n + 250;
+    return c;
+}
+";
+    check(functions, "unsigned char", "int", Fault::Fact);
+}
+
+#[test]
+fn a_char_that_never_wraps_gives_a_wrong_invariant() {
+    let functions = "\
+void f(int n) {
+    unsigned char c = 250;
+    for (int i = 0; i < n; i++) {
+        c++;
+    }
+}
+";
+    check(functions, "unsigned char", "int", Fault::Fact);
+}
+
+#[test]
+fn a_precondition_proved_by_a_wrong_rule_is_blamed_on_the_call() {
+    let functions = "\
+void positive(int m) {
+    assert(m > 0);
+}
+void f(int n) {
+    unsigned char c = 256;
+    positive(c);
+}
+";
+    assert_eq!(faults(functions, None), []);
+    assert!(faults(functions, Some(("unsigned char", "int"))).contains(&Fault::Verdict));
+}
+
+#[test]
+fn the_generated_programs_expose_types_that_never_wrap() {
+    let caught = on_large_stack(|| {
+        let narrow = [
+            "unsigned char",
+            "signed char",
+            "unsigned short",
+            "unsigned long",
+            "unsigned ",
+            "_Bool",
+        ];
+        let mut planted = (0..200).map(generate::generate).filter_map(|mut subject| {
+            subject.analysed =
+                narrow.iter().fold(subject.analysed, |text, ty| text.replace(ty, "int "));
+            (subject.analysed.matches("int  ").count() > 3).then_some(subject)
+        });
+        planted.any(|subject| {
+            let report = compare(&[subject]);
+            report.disagreements.iter().any(|it| matches!(it.fault, Fault::Fact | Fault::Verdict))
+        })
+    });
+    assert!(caught);
+}
