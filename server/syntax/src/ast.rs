@@ -85,6 +85,7 @@ pub enum ExprKind {
     Call(Box<Call>),
     Check(Box<Check>),
     Assume(Box<Expr>),
+    Unreachable,
     /// A block, and the expression that ends it.
     Statements(Vec<Stmt>, Option<Box<Expr>>),
 }
@@ -132,6 +133,7 @@ impl Expr {
                 | K::Update(_)
                 | K::Call(_)
                 | K::Assume(_)
+                | K::Unreachable
                 | K::Statements(..)
                 | K::Unmodelled { writes: true, .. }
         );

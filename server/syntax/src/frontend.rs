@@ -76,7 +76,9 @@ impl Frontend {
         let Preprocessor { state: State { sources, .. }, output, .. } = preprocessor;
         let program = preamble.program.clone().extend(&output, self.context(&request, &sources));
 
-        self.preambles.push(preamble);
+        if preamble.state.sources.refusal.is_none() {
+            self.preambles.push(preamble);
+        }
         if self.preambles.len() > limits::CACHED_PREAMBLES {
             self.preambles.remove(0);
         }

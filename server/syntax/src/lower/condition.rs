@@ -55,10 +55,6 @@ impl<'a> Lowering<'a, '_> {
 
     /// Ends the runs in which the condition is false.
     pub fn assume(&mut self, condition: &'a Expr) {
-        self.opening = None;
-        if condition.constant() == Some(0) {
-            return self.graph.fork([]);
-        }
         let condition = self.value(tested(condition));
         self.graph.emit(Action::Assume(condition));
     }

@@ -10,6 +10,7 @@ mod condition;
 mod data;
 mod function;
 mod graph;
+mod initializer;
 mod order;
 mod place;
 mod statement;

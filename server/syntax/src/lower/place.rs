@@ -1,11 +1,11 @@
-//! Lvalues and records as places, and the stores that assign or initialise them.
+//! Lvalues and records as places, and the stores that assign to them.
 
 use holds_ir as ir;
 use holds_ir::{Access, Action, Base, BinaryOp, BitField, Field, Place, Scalar, Step};
 
 use super::function::{Lowering, whole};
 use super::order::Group;
-use crate::ast::{Designator, Entry, Expr, ExprKind, Initializer, Update, VariableId};
+use crate::ast::{Expr, ExprKind, Update};
 use crate::types::{Length, Member, Shape, Type};
 
 #[derive(Clone)]
@@ -46,7 +46,7 @@ impl<'a> Lowering<'a, '_> {
         Place::whole(base).into()
     }
 
-    fn member(&self, mut record: Location, member: &Member) -> Location {
+    pub fn member(&self, mut record: Location, member: &Member) -> Location {
         let name = self.symbols.atoms[member.name].clone();
         record.place.path.push(Step::Field(Field { name, offset: member.offset }));
         Location { bit_field: member.bit_field, punned: record.punned || member.punned, ..record }
@@ -70,7 +70,7 @@ impl<'a> Lowering<'a, '_> {
         location
     }
 
-    fn index(&self, array: &Type, index: ir::Expr) -> Step {
+    pub fn index(&self, array: &Type, index: ir::Expr) -> Step {
         let (stride, length) = match &array.shape {
             Shape::Array(element, Length::Fixed(n)) => (self.symbols.types.size(element), Some(*n)),
             Shape::Array(element, _) => (self.symbols.types.size(element), None),
@@ -103,8 +103,11 @@ impl<'a> Lowering<'a, '_> {
                 self.block_then(statements, |it| it.evaluate_into(local, last));
             }
             ExprKind::Assign(target, value) => {
-                let target = self.assign_record(target, value);
-                self.copy(whole(local), target, &expr.ty);
+                self.assign_record(target, value, Some(local));
+            }
+            ExprKind::Load(volatile) => {
+                self.effects(volatile);
+                self.graph.emit(Action::Declare(local));
             }
             _ => {
                 self.effects(expr);
@@ -119,7 +122,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Gives the object any value.
-    fn forget(&mut self, place: Place, ty: &Type) {
+    pub fn forget(&mut self, place: Place, ty: &Type) {
         let address =
             ir::Expr::Address { place: place.into(), ty: self.symbols.types.pointer_to(ty) };
         let what = "a value that is not modelled".into();
@@ -137,13 +140,16 @@ impl<'a> Lowering<'a, '_> {
         Access { place, ty: self.scalar(ty), bit_field, volatile: ty.is_volatile(), punned }
     }
 
-    pub fn assign_record(&mut self, target: &'a Expr, value: &'a Expr) -> Place {
+    /// Keeps the stored value in `kept`, if there is one.
+    pub fn assign_record(&mut self, target: &'a Expr, value: &'a Expr, kept: Option<ir::LocalId>) {
         let mut group = Group::of([target, value]);
         let place = self.place_in(&mut group, target).place;
         let source = self.record_in(&mut group, value);
         self.close(group);
-        self.copy(place.clone(), source, &value.ty);
-        place
+        if let Some(local) = kept {
+            self.copy(whole(local), source.clone(), &value.ty);
+        }
+        self.copy(place, source, &value.ty);
     }
 
     /// Gives the stored value if it is `wanted`.
@@ -172,108 +178,12 @@ impl<'a> Lowering<'a, '_> {
         stored.or(wanted.then_some(old))
     }
 
-    fn store(&mut self, target: Access, value: ir::Expr, wanted: bool) -> Option<ir::Expr> {
+    pub fn store(&mut self, target: Access, value: ir::Expr, wanted: bool) -> Option<ir::Expr> {
         let value = if wanted { self.spill(value) } else { value };
         let stored = wanted.then(|| truncated(value.clone(), target.bit_field));
         self.graph.emit(Action::Store { target, value });
         stored
     }
-
-    pub fn declare(&mut self, variable: VariableId, initializer: Option<&'a Initializer>) {
-        let (local, ty) = (self.variable(variable), &self.body.variables[variable.0].ty);
-        let is_plain = self.is_opening()
-            && initializer.is_none_or(|it| it.values.iter().all(|it| !it.changes_state));
-        match initializer {
-            Some(initializer) if !self.symbols.types.is_opaque(ty) => {
-                self.initialize(local, ty, initializer)
-            }
-            _ => {
-                initializer.iter().flat_map(|it| &it.values).for_each(|value| self.effects(value));
-                self.graph.emit(Action::Declare(local));
-            }
-        }
-        self.opening = is_plain.then_some(self.graph.edges.len());
-    }
-
-    fn initialize(&mut self, local: ir::LocalId, ty: &'a Type, initializer: &'a Initializer) {
-        let is_whole =
-            matches!(&initializer.entries[..], [only] if only.path.is_empty() && !ty.is_array());
-        if !is_whole {
-            let size = self.locals[local.index()].size;
-            self.graph.emit(Action::Zero { target: whole(local), size });
-        }
-        let mut used = vec![false; initializer.values.len()];
-        initializer.entries.iter().for_each(|entry| used[entry.value] = true);
-        let mut group = Group::of(&initializer.values);
-        let mut evaluate = |(value, used): (&'a Expr, bool)| match value.ty.shape {
-            _ if !used || value.ty.is_array() => Evaluated::Nothing,
-            _ if value.ty.is_scalar() => Evaluated::Scalar(self.value_in(&mut group, value)),
-            Shape::Record(_) => Evaluated::Record(self.record_in(&mut group, value)),
-            _ => {
-                self.effects_in(&mut group, value);
-                Evaluated::Nothing
-            }
-        };
-        let values: Vec<_> = initializer.values.iter().zip(used).map(&mut evaluate).collect();
-        self.close(group);
-        for entry in &initializer.entries {
-            let location = self.designated(local, ty, entry);
-            match (&values[entry.value], &initializer.values[entry.value].kind) {
-                (Evaluated::Scalar(value), _) => {
-                    drop(self.store(self.access(location, &entry.ty), value.clone(), false))
-                }
-                (Evaluated::Record(source), _) => {
-                    self.copy(location.place, source.clone(), &entry.ty)
-                }
-                (_, ExprKind::String(literal)) => {
-                    self.store_string(&location, &entry.ty, &literal.units)
-                }
-                _ => self.forget(location.place, &entry.ty),
-            }
-        }
-    }
-
-    fn designated(&self, local: ir::LocalId, mut ty: &'a Type, entry: &'a Entry) -> Location {
-        let mut location = Location::from(whole(local));
-        for designator in &entry.path {
-            match designator {
-                Designator::Member(layout, index) => {
-                    location = self.member(location, &layout.members[*index]);
-                    ty = &layout.members[*index].ty;
-                }
-                Designator::Element(index) => {
-                    location.place.path.push(self.constant_index(ty, *index));
-                    ty = if let Shape::Array(element, _) = &ty.shape { element } else { ty };
-                }
-            }
-        }
-        location
-    }
-
-    fn constant_index(&self, array: &Type, index: u64) -> Step {
-        let int = crate::types::Integer::INT;
-        let ty = if int.holds(index.into()) { int } else { self.symbols.types.size_t() };
-        self.index(array, ir::Expr::int(index.into(), ty.ir()))
-    }
-
-    fn store_string(&mut self, location: &Location, array: &Type, units: &[u32]) {
-        let Shape::Array(element, length) = &array.shape else { return };
-        let length = if let Length::Fixed(length) = length { *length } else { u64::MAX };
-        for (index, &unit) in (0..length).zip(units) {
-            let mut location = location.clone();
-            location.place.path.push(self.constant_index(array, index));
-            let target = self.access(location, element);
-            if let Scalar::Int(ty) = target.ty {
-                self.store(target, ir::Expr::int(unit.into(), ty), false);
-            }
-        }
-    }
-}
-
-enum Evaluated {
-    Nothing,
-    Scalar(ir::Expr),
-    Record(Place),
 }
 
 /// What a bit-field holds after `value` is stored in it.

@@ -167,11 +167,15 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::Assign(target, value) if value.ty.is_scalar() => {
                 drop(self.assign(target, value, false))
             }
-            ExprKind::Assign(target, value) => drop(self.assign_record(target, value)),
+            ExprKind::Assign(target, value) => self.assign_record(target, value, None),
             ExprKind::Update(update) => drop(self.update(update, false)),
             ExprKind::Call(call) => self.call(call, None),
             ExprKind::Check(check) => self.check(check),
             ExprKind::Assume(condition) => self.assume(condition),
+            ExprKind::Unreachable => {
+                self.opening = None;
+                self.graph.fork([]);
+            }
             ExprKind::Unmodelled { what, operands, writes } => {
                 self.unmodelled(what, operands, *writes)
             }

@@ -105,9 +105,7 @@ impl Parser<'_> {
         let types = &self.typing.types;
         let what = "a built-in function";
         match builtin {
-            Builtin::Unreachable => {
-                Ok(Expr::new(ExprKind::Assume(Expr::truth(false).into()), Type::void()))
-            }
+            Builtin::Unreachable => Ok(Expr::new(ExprKind::Unreachable, Type::void())),
             Builtin::Infinity(ty) => {
                 Ok(Expr::new(ExprKind::Float(f64::INFINITY), Shape::Float(ty)))
             }

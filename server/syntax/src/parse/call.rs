@@ -21,7 +21,7 @@ impl Parser<'_> {
             return Err(format!("`{text}` is not declared"));
         }
         // With a header out of sight, C89's implicit `int` would be a guess.
-        let ty = match self.context.sources.incomplete || text.starts_with("__builtin_") {
+        let ty = match self.is_incomplete() || text.starts_with("__builtin_") {
             true => unknown_function(),
             false => function_type(Integer::INT.into(), None, false),
         };
@@ -35,6 +35,7 @@ impl Parser<'_> {
             let mut arguments = Vec::new();
             while parser.peek() != Atom::CLOSE_PAREN || !arguments.is_empty() {
                 arguments.push(parser.assignment()?);
+                parser.within_nesting(arguments.len() as u32)?;
                 if !parser.eat(Atom::COMMA) {
                     break;
                 }
@@ -66,9 +67,7 @@ impl Parser<'_> {
     fn may_be_macro(&self, callee: &Expr) -> bool {
         let ExprKind::Entity(id) = callee.kind else { return false };
         let entity = &self.program.entities[id.0];
-        entity.traits.implicit
-            && self.context.sources.incomplete
-            && !entity.name.contains(char::is_lowercase)
+        entity.traits.implicit && self.is_incomplete() && !entity.name.contains(char::is_lowercase)
     }
 
     pub(super) fn apply(

@@ -93,6 +93,7 @@ impl Parser<'_> {
             let other = self.assignment()?;
             if other.has_effects {
                 condition = other.then(condition);
+                self.within_nesting(condition.depth)?;
             }
         }
         self.expect(Atom::CLOSE_PAREN)?;

@@ -98,7 +98,8 @@ impl<'a> Parser<'a> {
         result
     }
 
-    pub(super) fn within_nesting(&self, depth: u32) -> Parsed<()> {
+    pub(super) fn within_nesting(&mut self, depth: u32) -> Parsed<()> {
+        self.deepest = self.deepest.max(self.nesting + depth);
         if self.nesting + depth > limits::NESTING {
             return Err(format!("it nests more than {} deep", limits::NESTING));
         }

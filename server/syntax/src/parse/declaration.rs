@@ -25,6 +25,7 @@ impl Parser<'_> {
     pub(super) fn local_declaration(&mut self, into: &mut Vec<Stmt>) -> Parsed<()> {
         let specifiers = self.specifiers(false)?;
         if self.eat(Atom::SEMICOLON) {
+            into.extend(self.lengths.drain(..).map(Stmt::Expr));
             return Ok(());
         }
         let first = self.declarator(&specifiers, Naming::Required)?;

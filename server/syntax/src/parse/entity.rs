@@ -58,11 +58,9 @@ impl Parser<'_> {
     /// A static local or a compound literal. Its symbol depends only on its owner's text.
     pub(super) fn owned_entity(&mut self, name: &str, ty: Type) -> EntityId {
         let owner = self.text(self.function.owner.unwrap_or(Atom::EMPTY));
-        let scope = match self.function.statics.iter().filter(|it| ***it == *name).count() {
-            0 => owner.into(),
-            earlier => format!("{owner}#{}", earlier + 1).into(),
-        };
-        self.function.statics.push(name.into());
+        let count = self.function.statics.entry(name.into()).or_default();
+        *count += 1;
+        let scope = if *count == 1 { owner.into() } else { format!("{owner}#{count}").into() };
         let id = self.new_entity(name.into(), Linkage::Within(scope), ty);
         self.entity(id).definition = Defined::Zeroed;
         id
@@ -133,7 +131,7 @@ fn composite(old: &Type, new: &Type) -> Option<Type> {
         (Shape::Function(old), Shape::Function(new)) => {
             old.parameters.is_some()
                 && new.parameters.is_none()
-                && old.result.same_shape(&new.result, 0)
+                && (old.result.same_shape(&new.result, 0) || new.result.mentions_opaque())
         }
         _ if !old.same_shape(new, 0) && !old.mentions_opaque() && !new.mentions_opaque() => {
             return None;

@@ -105,11 +105,11 @@ impl Parser<'_> {
     pub(super) fn binary(&mut self, least: u8) -> Parsed<Expr> {
         let mut left = self.nested(Self::unary)?;
         loop {
+            self.within_nesting(left.depth)?;
             let operator = self.peek();
             let level = operator.precedence().or_else(|| super::acsl::precedence(operator));
             let Some(level) = level.filter(|&level| level >= least) else { return Ok(left) };
             left = self.operator(left, level)?;
-            self.within_nesting(left.depth)?;
         }
     }
 
@@ -247,6 +247,7 @@ impl Parser<'_> {
     }
 
     fn after(&mut self, lengths: Vec<Expr>, result: Expr) -> Parsed<Expr> {
+        self.within_nesting(lengths.len() as u32)?;
         lengths.into_iter().try_rfold(result, |rest, length| self.typing.comma(length, rest))
     }
 

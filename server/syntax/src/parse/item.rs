@@ -161,7 +161,9 @@ impl Parser<'_> {
             } else {
                 self.span(start..end)
             };
-            if !self.context.sources.files[place.file.index()].system {
+            if self.context.sources.files[place.file.index()].system {
+                self.program.lacks_declarations = true;
+            } else {
                 self.note(
                     NoteKind::Syntax,
                     place,

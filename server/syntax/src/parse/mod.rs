@@ -54,6 +54,8 @@ pub struct Program {
     pub notes: Vec<Note>,
     /// The last item did not parse, perhaps only because the tokens ended.
     pub ends_broken: bool,
+    /// A declaration in a system header does not parse.
+    lacks_declarations: bool,
     scopes: Scopes,
     item_count: usize,
     enumerations: u32,
@@ -68,6 +70,7 @@ impl Program {
             items: Vec::new(),
             notes: Vec::new(),
             ends_broken: false,
+            lacks_declarations: false,
             scopes: Scopes::default(),
             item_count: 0,
             enumerations: 0,
@@ -93,6 +96,7 @@ impl Program {
             lengths: Vec::new(),
             clauses_read: vec![false; output.clauses.len()],
             nesting: 0,
+            deepest: 0,
             mode: Mode::default(),
         };
         parser.items();
@@ -123,6 +127,8 @@ struct Parser<'a> {
     lengths: Vec<Expr>,
     clauses_read: Vec<bool>,
     nesting: u32,
+    /// The greatest depth of the tree that has been reached.
+    deepest: u32,
     mode: Mode,
 }
 
@@ -143,7 +149,8 @@ struct FunctionState {
     result: Option<Type>,
     /// Names that it uses without a declaration.
     undeclared: Vec<Atom>,
-    statics: Vec<holds_ir::Name>,
+    /// How many static locals and compound literals have each name.
+    statics: FxHashMap<holds_ir::Name, usize>,
     labels: Vec<Label>,
     label_names: FxHashMap<Atom, LabelId>,
     cleanups: Vec<VariableId>,
@@ -157,6 +164,11 @@ impl Parser<'_> {
         let result = read(self);
         self.mode = outer;
         result
+    }
+
+    /// Whether the build may declare a name that is undeclared here.
+    fn is_incomplete(&self) -> bool {
+        self.context.sources.incomplete || self.program.lacks_declarations
     }
 
     fn binding(&self, name: Atom) -> Option<&Binding> {

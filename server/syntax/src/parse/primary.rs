@@ -70,7 +70,7 @@ impl Parser<'_> {
 
     fn predefined(&self, name: &str) -> Option<Expr> {
         let null = || Expr::new(ExprKind::Int(0), Type::void().pointer());
-        let complete = !self.context.sources.incomplete;
+        let complete = !self.is_incomplete();
         match name {
             "\\true" | "\\false" => Some(Expr::truth(name == "\\true")),
             "true" | "false" if complete => Some(Expr::int((name == "true").into(), Integer::BOOL)),
@@ -165,14 +165,18 @@ impl Parser<'_> {
             return Err("a statement expression stands outside a function".into());
         }
         let lengths = std::mem::take(&mut self.lengths);
+        let deepest = std::mem::take(&mut self.deepest);
         let mut statements = self.block()?;
+        let depth = self.deepest.saturating_sub(self.nesting);
+        self.deepest = self.deepest.max(deepest);
         self.lengths = lengths;
         let last = match statements.pop_if(|last| matches!(last, Stmt::Expr(_))) {
             Some(Stmt::Expr(last)) => Some(Box::new(last)),
             _ => None,
         };
         let ty = last.as_ref().map_or_else(Type::void, |last| last.ty.clone());
-        Ok(Expr::new(ExprKind::Statements(statements, last), ty))
+        let expr = Expr::new(ExprKind::Statements(statements, last), ty);
+        Ok(Expr { depth: depth.max(expr.depth), ..expr })
     }
 
     fn generic_selection(&mut self) -> Parsed<Expr> {

@@ -71,9 +71,7 @@ impl Parser<'_> {
         let name = self.token_at(index).atom;
         match self.binding(name) {
             Some(Binding::Typedef(ty)) => Some(Type { typedef: Some(name), ..ty.clone() }),
-            None if name == Atom::PLAIN_BOOL && !self.context.sources.incomplete => {
-                Some(Integer::BOOL.into())
-            }
+            None if name == Atom::PLAIN_BOOL && !self.is_incomplete() => Some(Integer::BOOL.into()),
             _ => None,
         }
     }

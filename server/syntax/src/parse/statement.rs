@@ -36,6 +36,9 @@ impl Parser<'_> {
             } else if !self.static_assert()? {
                 self.nested(|parser| parser.statement(&mut statements))?;
             }
+            if !self.lengths.is_empty() {
+                return Err("an array of variable size stands where it is not modelled".into());
+            }
         }
         for (name, hidden) in hidden_labels {
             self.function.label_names.remove(&name);

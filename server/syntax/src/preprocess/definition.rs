@@ -46,16 +46,6 @@ impl Macro {
         let body = pieces(&tokens[close + 1..], Some(&names), variadic)?;
         Ok(Self { parameters: Some(names.len()), variadic, body, standard })
     }
-
-    /// Whether its replacement may contain its first argument as code.
-    pub fn passes_on_argument(&self) -> bool {
-        self.parameters.is_none()
-            || self.body.iter().any(|piece| match piece.part {
-                Part::Parameter(index) => index == 0 && !piece.stringified,
-                Part::Optional(_) => true,
-                Part::Token => false,
-            })
-    }
 }
 
 fn parameters(tokens: &[Token]) -> Parsed<(Vec<Atom>, bool)> {

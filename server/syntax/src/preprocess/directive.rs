@@ -6,7 +6,7 @@ use super::definition::Macro;
 use super::include::Lookup;
 use super::{Preprocessor, starts_directive};
 use crate::token::{Atom, Kind, Token, literal, spell};
-use crate::{FileId, Span};
+use crate::{FileId, Span, limits};
 
 pub struct Conditional {
     pub span: Span,
@@ -67,6 +67,7 @@ impl Preprocessor<'_> {
     fn between_items(&mut self) -> Option<()> {
         let tokens = &self.output.tokens;
         self.state.steps += tokens.len();
+        (self.state.steps <= limits::TOKEN_STEPS).then_some(())?;
         let count = |brace| tokens.iter().filter(|token| token.atom == brace).count();
         let ended = |last: &Token| matches!(last.atom, Atom::SEMICOLON | Atom::CLOSE_BRACE);
         (tokens.last().is_none_or(ended) && count(Atom::OPEN_BRACE) <= count(Atom::CLOSE_BRACE))

@@ -5,7 +5,7 @@
 
 use super::definition::Macro;
 use super::{Preprocessor, starts_directive};
-use crate::token::{Atom, Evaluation, Kind, Token};
+use crate::token::{Atom, Kind, Token};
 use crate::{NoteKind, limits};
 
 pub struct Context {
@@ -35,7 +35,7 @@ impl Preprocessor<'_> {
             if self.state.sources.refusal.is_some() {
                 return Some(token);
             }
-            if let Some(evaluation) = self.assert_evaluation(token.atom, &definition) {
+            if let Some(evaluation) = self.assert_evaluation(token, &definition) {
                 return Some(token.with_evaluation(evaluation));
             }
             if definition.parameters.is_some() && !self.at_open_paren() {
@@ -110,20 +110,6 @@ impl Preprocessor<'_> {
                 .find(|token| token.kind != Kind::Annotation),
         };
         next.is_some_and(|token| token.atom == Atom::OPEN_PAREN)
-    }
-
-    /// For an assert that is not just another name for one.
-    fn assert_evaluation(&self, name: Atom, definition: &Macro) -> Option<Evaluation> {
-        let is_assert = |name| self.env.asserts.contains(&name);
-        let first = definition.body.first().map(|piece| piece.token.atom);
-        if !is_assert(name) || first.is_some_and(|first| first != name && is_assert(first)) {
-            return None;
-        }
-        Some(match definition.passes_on_argument() {
-            false => Evaluation::Never,
-            true if definition.standard => Evaluation::Once,
-            true => Evaluation::Unknown,
-        })
     }
 
     fn replace(&mut self, name: Token, definition: &Macro) -> Option<()> {

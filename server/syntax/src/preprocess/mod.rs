@@ -5,6 +5,7 @@
 //! and a token that does not parse, so no code is read with a part missing.
 
 mod annotation;
+mod assertion;
 mod condition;
 mod definition;
 mod directive;

@@ -125,7 +125,8 @@ impl Typing<'_> {
             value.ty = to;
             return Ok(value);
         }
-        if to.pointee().is_some() && value.ty.same_shape(&to, u8::MAX) {
+        // Deeper types can be compatible and still differ, as in the length of an array.
+        if to.depth == 1 && value.ty.same_shape(&to, u8::MAX) {
             return Ok(value);
         }
         let kind =
