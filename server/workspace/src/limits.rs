@@ -26,7 +26,7 @@ pub const CACHE_BYTES: usize = 64 << 20;
 /// A longer frame means that the pipe carries something else.
 pub const FRAME_BYTES: usize = 1 << 30;
 
-/// When a worker is killed. The engines' own budgets end a job well before this.
+/// How long a worker may go without a checkpoint. The engines' own budgets end well before this.
 pub const JOB_TIME: Duration = Duration::from_secs(8);
 
 /// How often a job is tried when its worker dies without a message, as when the system kills it.

@@ -66,7 +66,11 @@ impl Loader {
     /// Reads changed files again. `touched` may have been created or deleted.
     pub fn refresh(&mut self, touched: &[PathBuf]) {
         self.files.refresh(touched);
-        let is_edit = |path: &PathBuf| self.sources.contains_key(path) && path.exists();
+        let is_edit = |path: &PathBuf| {
+            let identity = self.files.identity(path);
+            path.exists()
+                && self.sources.values().any(|source| source.identities.contains(&identity))
+        };
         if !touched.iter().all(is_edit) || self.files.has_changed(&PROJECT_FILES) {
             self.projects = Projects::default();
         }
@@ -144,17 +148,15 @@ impl Loader {
             None => {
                 let buffer =
                     self.files.buffer(path).map_err(|it| Problem::unreadable(path, &it))?;
-                let run = || self.frontend.translate(path, &buffer, &options, &self.files);
-                let translation =
-                    panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| {
-                        self.frontend = Frontend::default();
-                        let cause = panic_message(&*payload);
-                        Problem::error(
-                            path,
-                            format!("a bug in holds stopped it being read: {cause}"),
-                        )
-                    })?;
-                Arc::new(Source::new(translation, options, &self.files))
+                let run = || {
+                    let translation = self.frontend.translate(path, &buffer, &options, &self.files);
+                    Arc::new(Source::new(translation, options, &self.files))
+                };
+                panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| {
+                    self.frontend = Frontend::default();
+                    let cause = panic_message(&*payload);
+                    Problem::error(path, format!("a bug in holds stopped it being read: {cause}"))
+                })?
             }
         };
         self.sources.insert(path.into(), source.clone());

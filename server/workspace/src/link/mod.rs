@@ -9,7 +9,7 @@ mod graph;
 mod profile;
 mod symbols;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::collections::BTreeSet;
 

@@ -8,8 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_syntax::NoteKind;
 
 pub use self::function::{Check, Demand, Function, Location, Requirement, Status};
-#[cfg(test)]
-pub use self::verdict::verdict;
 pub use self::verdict::{Cause, Doubt, Verdict};
 use crate::Problem;
 use crate::files::Identity;

@@ -117,3 +117,67 @@ pub fn verdict<'a>(
 fn worse<'a>(earlier: Verdict<'a>, later: Verdict<'a>) -> Verdict<'a> {
     if later.rank() >= earlier.rank() { later } else { earlier }
 }
+
+#[cfg(test)]
+mod tests {
+    use holds_engines::{Job, Member, Outcome, Settings};
+    use holds_ir::CheckId;
+
+    use super::*;
+    use crate::link::tests::link;
+
+    const SITE: CheckSite = CheckSite::Own(CheckId(0));
+
+    /// The verdict of `s`'s check, given what `s`, `a` and `b` say: `?` for no outcome yet, `-` for
+    /// no finding, or a finding's initial.
+    fn combine(answers: &str) -> String {
+        let text =
+            "static void s(int x) { assert(x); } void a(void) { s(1); } void b(void) { s(2); }";
+        let plan = link(&[text], None);
+        let check = CheckRef { function: plan.body(0).procedure.symbol.clone(), site: SITE };
+        let reports = Vec::from_iter(answers.chars().enumerate().map(|(function, answer)| {
+            let procedure = plan.body(function).procedure.clone();
+            let job = Job {
+                members: vec![Member { procedure, callers: Callers::Any }],
+                callees: Default::default(),
+                opaque: Default::default(),
+                globals: Default::default(),
+                settings: Settings { engines: Engine::ALL.into(), world: plan.world },
+            };
+            let finding = match answer {
+                '?' => return None,
+                'p' => Some(Finding::Proved(Engine::Cra)),
+                'u' => Some(Finding::Unreachable(Engine::Cra)),
+                'd' => Some(Finding::Deferred { known: Vec::new() }),
+                'k' => Some(Finding::Unknown { reason: Reason::Undecided, known: Vec::new() }),
+                _ => None,
+            };
+            let findings = Vec::from_iter(finding.map(|finding| (check.clone(), finding)));
+            Some(Report { findings, ..Outcome::abandoned(&job, &Shortfall::Budget).reports.pop()? })
+        }));
+        match verdict(&plan, |function| reports[function].as_ref(), 0, SITE) {
+            Verdict::Unknown(doubt) => format!("unknown in {}", doubt.caller.unwrap_or("s")),
+            Verdict::Proved(_) => "proved".into(),
+            Verdict::Unreachable(_) => "unreachable".into(),
+            other => format!("{other:?}").to_lowercase(),
+        }
+    }
+
+    #[test]
+    fn a_deferred_check_takes_the_worst_of_its_callers() {
+        assert_eq!(["dpu", "duu", "dpk"].map(combine), ["proved", "unreachable", "unknown in b"]);
+    }
+
+    #[test]
+    fn a_missing_outcome_is_pending() {
+        assert_eq!(["???", "dp?", "p??"].map(combine), ["pending", "pending", "proved"]);
+    }
+
+    #[test]
+    fn a_check_that_nobody_answers_for_is_unknown() {
+        assert_eq!(
+            ["-pp", "dp-", "ddp"].map(combine),
+            ["unknown in s", "unknown in b", "unknown in a"]
+        );
+    }
+}

@@ -31,7 +31,7 @@ use crate::link::ComponentId;
 pub struct Solving {
     pub engines: BTreeSet<Engine>,
     pub workers: NonZero<usize>,
-    /// For one job.
+    /// From a job's start or last checkpoint.
     pub time_limit: Duration,
     pub cache: bool,
 }

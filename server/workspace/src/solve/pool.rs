@@ -1,10 +1,10 @@
-//! Runs jobs in worker processes. Every job that is not cancelled gets a sound outcome by its
-//! deadline, whatever its worker does.
+//! Runs jobs in worker processes. Every job that is not cancelled gets a sound outcome, whatever
+//! its worker does: one that goes for the time limit without a checkpoint is killed.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use holds_engines::{Finding, Job, Outcome, Reason, Shortfall};
+use holds_engines::{Finding, Job, Outcome, Reason, Report, Shortfall};
 
 use super::process::{Inbox, Message, Process};
 use super::protocol::Reply;
@@ -71,7 +71,8 @@ impl Pool {
         let fits = |outcome: &Outcome| outcome.reports.len() == attempt.task.job.members.len();
         let cause = match reply {
             Some(Reply::Checkpoint(outcome)) if fits(&outcome) => {
-                return self.running.push(Attempt { checkpoint: Some(outcome), ..attempt });
+                let (checkpoint, deadline) = (Some(outcome), Instant::now() + self.time_limit);
+                return self.running.push(Attempt { checkpoint, deadline, ..attempt });
             }
             Some(Reply::Done(outcome)) if fits(&outcome) => {
                 self.idle.push(attempt.process);
@@ -121,15 +122,68 @@ impl Pool {
     }
 
     fn give_up(&mut self, task: &Task, checkpoint: Option<Outcome>, shortfall: &Shortfall) {
-        let mut outcome = checkpoint.unwrap_or_else(|| Outcome::abandoned(&task.job, shortfall));
-        for report in &mut outcome.reports {
-            report.shortfall = Some(shortfall.clone());
-            for (_, finding) in &mut report.findings {
-                if let Finding::Unknown { reason: Reason::Unfinished(cause), .. } = finding {
-                    *cause = shortfall.clone();
-                }
+        let outcome = match checkpoint {
+            Some(checkpoint) => cut_short(checkpoint, shortfall),
+            None => Outcome::abandoned(&task.job, shortfall),
+        };
+        self.finished.push((task.key, outcome));
+    }
+}
+
+/// Gives the cause to the members that a checkpoint had not finished.
+///
+/// Among several members, those are the ones marked as out of time. A lone member's checkpoint is
+/// always from the middle of its analysis.
+fn cut_short(mut checkpoint: Outcome, shortfall: &Shortfall) -> Outcome {
+    let is_alone = checkpoint.reports.len() == 1;
+    let is_unfinished = |report: &Report| is_alone || report.shortfall == Some(Shortfall::Time);
+    for report in checkpoint.reports.iter_mut().filter(|it| is_unfinished(it)) {
+        report.shortfall = Some(shortfall.clone());
+        for (_, finding) in &mut report.findings {
+            if let Finding::Unknown { reason: Reason::Unfinished(cause), .. } = finding {
+                *cause = shortfall.clone();
             }
         }
-        self.finished.push((task.key, outcome));
+    }
+    checkpoint
+}
+
+#[cfg(test)]
+mod tests {
+    use holds_engines::{Callers, Engine, Member, Settings};
+
+    use super::*;
+    use crate::link::tests::link;
+
+    /// The members' shortfalls after a crash, given those of the last checkpoint.
+    fn after_crash(shortfalls: &[Option<Shortfall>]) -> Vec<Option<Shortfall>> {
+        let plan = link(&["void f(void) {}"], None);
+        let member =
+            |_| Member { procedure: plan.body(0).procedure.clone(), callers: Callers::Any };
+        let job = Job {
+            members: shortfalls.iter().map(member).collect(),
+            callees: Default::default(),
+            opaque: Default::default(),
+            globals: Default::default(),
+            settings: Settings { engines: Engine::ALL.into(), world: plan.world },
+        };
+        let mut checkpoint = Outcome::abandoned(&job, &Shortfall::Time);
+        for (report, shortfall) in checkpoint.reports.iter_mut().zip(shortfalls) {
+            report.shortfall = shortfall.clone();
+        }
+        cut_short(checkpoint, &crash()).reports.into_iter().map(|it| it.shortfall).collect()
+    }
+
+    fn crash() -> Shortfall {
+        Shortfall::Crash("killed".into())
+    }
+
+    #[test]
+    fn only_unfinished_members_take_the_cause() {
+        assert_eq!(
+            after_crash(&[None, Some(Shortfall::Budget), Some(Shortfall::Time)]),
+            [None, Some(Shortfall::Budget), Some(crash())]
+        );
+        assert_eq!(after_crash(&[None]), [Some(crash())]);
     }
 }

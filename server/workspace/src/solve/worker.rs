@@ -2,11 +2,10 @@
 //! none outlives its parent.
 
 use std::io::{self, stdin, stdout};
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc;
 use std::{process, thread};
 
-use holds_engines::{Job, STACK_BYTES, solve};
+use holds_engines::{Job, Outcome, STACK_BYTES, solve};
 
 use super::protocol::{Reply, receive, send};
 use crate::threads::{panic_message, spawn};
@@ -20,20 +19,24 @@ pub fn serve_jobs() -> io::Result<()> {
         while receive(&mut stdin()).is_ok_and(|job| jobs.send(job).is_ok()) {}
         process::exit(0);
     })?;
-    let reply = |reply: &Reply| {
-        if send(&mut stdout(), reply).is_err() {
-            process::exit(0);
-        }
-    };
+    for job in received {
+        reply(&match solve_on_new_thread(job)? {
+            Ok(outcome) => Reply::Done(outcome),
+            Err(payload) => Reply::Panicked(panic_message(&*payload)),
+        });
+    }
+    Ok(())
+}
+
+/// Z3's context is thread-local, and an outcome must not depend on the jobs before it.
+fn solve_on_new_thread(job: Job) -> io::Result<thread::Result<Outcome>> {
     let solver = thread::Builder::new().name("solver".into()).stack_size(STACK_BYTES);
-    let solver = solver.spawn(move || {
-        for job in received {
-            let run = || solve(&job, &mut |outcome| reply(&Reply::Checkpoint(outcome.clone())));
-            reply(&match panic::catch_unwind(AssertUnwindSafe(run)) {
-                Ok(outcome) => Reply::Done(outcome),
-                Err(payload) => Reply::Panicked(panic_message(&*payload)),
-            });
-        }
-    })?;
-    solver.join().map_err(|payload| io::Error::other(panic_message(&*payload)))
+    let run = move || solve(&job, &mut |outcome| reply(&Reply::Checkpoint(outcome.clone())));
+    Ok(solver.spawn(run)?.join())
+}
+
+fn reply(reply: &Reply) {
+    if send(&mut stdout(), reply).is_err() {
+        process::exit(0);
+    }
 }
