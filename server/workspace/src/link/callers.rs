@@ -58,7 +58,7 @@ impl Reach {
         let crossed = graph.reach(functions().filter(|&callee| {
             called_by[callee].iter().any(|&it| definitions[it].unit != definitions[callee].unit)
         }));
-        let has_constructors = units.iter().any(|profile| !profile.unit.constructors.is_empty());
+        let has_constructors = units.iter().any(|profile| profile.may_run_before_main());
         let mut callers = vec![Callers::Any; definitions.len()];
         for members in &graph.components {
             let mut all_callers = members.iter().flat_map(|&member| &called_by[member]);

@@ -29,12 +29,22 @@ pub struct UnitProfile {
 
 impl UnitProfile {
     pub fn new(unit: &Unit) -> Self {
+        let initial = unit.globals.iter().flat_map(|it| initial_values(it));
         Self {
             procedures: unit.procedures.iter().map(|it| Arc::new(profile(it))).collect(),
             global_digests: unit.globals.iter().map(Digest::of).collect(),
-            addressed: unit.globals.iter().flat_map(|it| initial_addresses(it)).cloned().collect(),
+            addressed: initial.filter_map(address_of).cloned().collect(),
             unit: unit.clone(),
         }
+    }
+
+    /// Besides constructors, a table that is placed for the linker, as in `.init_array`, may have
+    /// its functions run first.
+    pub fn may_run_before_main(&self) -> bool {
+        let mut placed =
+            self.unit.globals.iter().filter(|it| self.unit.exported.contains(&it.symbol));
+        let is_function = |value: &Expr| matches!(value, Expr::Function { .. });
+        !self.unit.constructors.is_empty() || placed.any(|it| initial_values(it).any(is_function))
     }
 
     pub fn defines_main(&self) -> bool {
@@ -65,12 +75,12 @@ fn profile(procedure: &Arc<Procedure>) -> ProcedureProfile {
     }
 }
 
-fn initial_addresses(global: &Global) -> impl Iterator<Item = &Symbol> {
+fn initial_values(global: &Global) -> impl Iterator<Item = &Expr> {
     let values = global.initializers.iter().flatten().filter_map(|it| match &it.datum {
         Datum::Scalar { value, .. } => Some(value),
         Datum::Bytes(_) => None,
     });
-    values.flat_map(Expr::descendants).filter_map(address_of)
+    values.flat_map(Expr::descendants)
 }
 
 fn address_of(expression: &Expr) -> Option<&Symbol> {

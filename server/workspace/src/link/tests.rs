@@ -84,7 +84,7 @@ fn a_function_that_escapes_has_unseen_callers() {
     for escape in [
         "void *take(void) { return s; }",
         "void (*table[])(void) = { 0, s };",
-        "void keep(void) { static void (*p)(void) = &s; }",
+        "void keep(void) { static void (*p)(void) = &s; p(); }",
         "void broken(void) { s( }",
         "void other(void) __attribute__((alias(\"s\")));",
         "static void s(void) __attribute__((used));",
@@ -111,6 +111,8 @@ fn main_starts_afresh_only_if_nothing_runs_before_it() {
         "int again(void) { return main(); }",
         "void *address = main;",
         "__attribute__((constructor)) static void early(void) {}",
+        "void f(void); static void (*p)(void) __attribute__((section(\".init_array\"))) = f;",
+        "void f(void) { static void (*p)(void) __attribute__((used, section(\".ctors\"))) = f; }",
     ] {
         let plan = link(&["int main(void) {}", &format!("int main(void); {before}")], None);
         assert_eq!(plan.reach.callers[plan.id("main")], Callers::Restart, "{before}");
