@@ -7,7 +7,7 @@ use std::time::Instant;
 use crate::files::{Identity, ReadError};
 use crate::loader::{Group, Loader};
 use crate::program::Program;
-use crate::project::{Overrides, sweep};
+use crate::project::{Overrides, is_cpp, sweep};
 use crate::solve::{Priority, Scheduler, Solving, Wave};
 use crate::{Problem, Snapshot};
 
@@ -79,18 +79,32 @@ fn groups(loader: &mut Loader, paths: &[PathBuf]) -> Vec<Group> {
             add_folder(loader, &mut groups, path);
         } else if path.extension().is_some_and(|extension| extension == "json") {
             add_database(loader, &mut groups, path);
+        } else if is_cpp(path) {
+            // C++ that parses as C can still mean something else, as `sizeof('a')` does.
+            loader.problems.insert(Problem::error(path, "is C++, and holds reads only C".into()));
         } else if let Err(error) = loader.files.text(path) {
             loader.problems.insert(Problem::unreadable(path, &error));
         } else {
             loader.group(&mut groups, path);
         }
     }
+    join_guessed(groups)
+}
+
+/// Files without a project file are linked because they are named together, wherever they are.
+fn join_guessed(groups: Vec<Group>) -> Vec<Group> {
+    let (guessed, mut groups): (Vec<_>, Vec<_>) =
+        groups.into_iter().partition(|group| group.project.is_guessed());
+    groups.extend(guessed.into_iter().reduce(|mut joined, group| {
+        joined.asked.extend(group.asked);
+        joined
+    }));
     groups
 }
 
 fn add_database(loader: &mut Loader, groups: &mut Vec<Group>, path: &Path) {
     let project = loader.projects.of_database(path, &loader.files);
-    if !project.problems().is_empty() {
+    if project.problems().iter().any(|problem| problem.is_error) {
         return loader.problems.extend(project.problems());
     }
     let (found, missing): (Vec<_>, Vec<_>) =

@@ -18,7 +18,7 @@ use crate::program::{Program, Source};
 use crate::project::{Overrides, PROJECT_FILES, Project, Projects, is_c_source, nearness};
 use crate::threads::panic_message;
 
-/// Files of one project that were asked for.
+/// Files that were asked for, and are linked together.
 pub struct Group {
     pub project: Rc<Project>,
     pub asked: Vec<PathBuf>,
@@ -95,7 +95,12 @@ impl Loader {
             {
                 continue;
             }
-            match self.translate(path, &group.project, earlier) {
+            // Each file's headers are guessed from its own root.
+            let project = match is_asked && group.project.is_guessed() {
+                true => self.projects.of(path, &self.folders, &self.files),
+                false => group.project.clone(),
+            };
+            match self.translate(path, &project, earlier) {
                 Ok(source) => drop(units.insert(identity, source)),
                 Err(problem) => {
                     self.problems.insert(Problem { is_error: is_asked, ..problem });

@@ -22,7 +22,7 @@ pub struct SolvingFlags {
     /// How many functions to solve at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
-    /// Stop solving one function after this long [default: 8]
+    /// Stop solving a function after this long without progress [default: 8]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
 }

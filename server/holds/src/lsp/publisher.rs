@@ -1,12 +1,14 @@
 //! Sends diagnostics as results come in, always for the version that they were computed from.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+use futures::FutureExt;
 use holds_workspace::{Problem, Snapshot};
 use tokio::time::timeout;
 use tower_lsp::Client;
-use tower_lsp::lsp_types::{Diagnostic, MessageType, Url};
+use tower_lsp::lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, Url};
 
 use super::diagnostics::{Holding, Style, diagnostics, holding, is_half_typed};
 use super::state::Shared;
@@ -22,24 +24,25 @@ struct Sent {
 struct Publisher {
     client: Client,
     shared: Shared,
-    sent: BTreeMap<Url, Sent>,
+    sent: HashMap<Url, Sent>,
     problems: Vec<Problem>,
 }
 
 pub async fn publish(client: Client, shared: Shared) {
     let mut snapshots = shared.snapshots.clone();
-    let mut publisher = Publisher { client, shared, sent: BTreeMap::new(), problems: Vec::new() };
+    let mut publisher = Publisher { client, shared, sent: HashMap::new(), problems: Vec::new() };
     while snapshots.changed().await.is_ok() {
         timeout(SETTLING_WAIT, snapshots.wait_for(|snapshot| snapshot.done)).await.ok();
         let snapshot = Arc::clone(&snapshots.borrow_and_update());
-        publisher.send(&snapshot).await;
+        // A bug that one text brings out must not silence the texts after it.
+        AssertUnwindSafe(publisher.send(&snapshot)).catch_unwind().await.ok();
     }
 }
 
 impl Publisher {
     async fn send(&mut self, snapshot: &Snapshot) {
         let Some(updates) = self.updates(snapshot) else { return };
-        for (uri, diagnostics, version) in updates {
+        for PublishDiagnosticsParams { uri, diagnostics, version } in updates {
             self.client.publish_diagnostics(uri, diagnostics, version).await;
         }
         let new = snapshot.problems.iter().filter(|it| !self.problems.contains(it));
@@ -65,13 +68,15 @@ impl Publisher {
     }
 
     /// Nothing for a snapshot that a change has overtaken, since another is on its way.
-    fn updates(&mut self, snapshot: &Snapshot) -> Option<Vec<(Url, Vec<Diagnostic>, Option<i32>)>> {
+    fn updates(&mut self, snapshot: &Snapshot) -> Option<Vec<PublishDiagnosticsParams>> {
         let state = self.shared.lock();
         if snapshot.revision != state.session.revision() {
             return None;
         }
-        let closed = self.sent.extract_if(.., |uri, _| !state.documents.contains_key(uri));
-        let mut updates: Vec<_> = closed.map(|(uri, _)| (uri, Vec::new(), None)).collect();
+        let closed = self.sent.extract_if(|uri, _| !state.documents.contains_key(uri));
+        let mut updates = Vec::from_iter(
+            closed.map(|(uri, _)| PublishDiagnosticsParams::new(uri, Vec::new(), None)),
+        );
         let typing = (state.last_edit.as_ref())
             .is_some_and(|(file, offset)| is_half_typed(&snapshot.in_file(file), *offset));
         for (uri, document) in &state.documents {
@@ -87,7 +92,11 @@ impl Publisher {
             let found = diagnostics(document, &results, &style);
             let now = Some((document.version, found.clone()));
             if std::mem::replace(&mut sent.diagnostics, now) != sent.diagnostics {
-                updates.push((uri.clone(), found, Some(document.version)));
+                updates.push(PublishDiagnosticsParams::new(
+                    uri.clone(),
+                    found,
+                    Some(document.version),
+                ));
             }
         }
         Some(updates)

@@ -35,7 +35,7 @@ impl Prose {
     pub fn markdown(&self) -> String {
         let escape = |character: char| match character {
             '\n' | '\r' => " ".into(),
-            ',' | ';' | '\'' | '"' => character.into(),
+            ',' | ':' | ';' | '\'' | '"' => character.into(),
             _ if character.is_ascii_punctuation() => format!("\\{character}"),
             _ => character.to_string(),
         };
@@ -74,5 +74,6 @@ impl fmt::Display for Prose {
 fn markdown_keeps_text_as_text() {
     let prose = Prose::new("[a](b) <i>\n").code("c == '`'");
     assert_eq!(prose.markdown(), r"\[a\]\(b\) \<i\> `` c == '`' ``");
+    assert_eq!(Prose::new("see: http://a.b").markdown(), r"see: http:\/\/a\.b");
     assert_eq!(code_block("\"```\""), "````c\n\"```\"\n````");
 }

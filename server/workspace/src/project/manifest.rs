@@ -10,12 +10,22 @@ use super::{Problem, folder_of};
 use crate::files::{Columns, Files, Lines, resolve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(try_from = "String")]
 pub enum TargetName {
-    #[serde(alias = "LP64")]
     Lp64,
-    #[serde(alias = "ILP32")]
     Ilp32,
+}
+
+impl TryFrom<String> for TargetName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        match &*name.trim().to_ascii_lowercase() {
+            "lp64" => Ok(Self::Lp64),
+            "ilp32" => Ok(Self::Ilp32),
+            _ => Err(format!("unknown target `{name}`, expected `lp64` or `ilp32`")),
+        }
+    }
 }
 
 /// Choices that are laid over a build's own flags.
@@ -96,6 +106,14 @@ impl Manifest {
                 unsigned_char: fields.unsigned_char,
                 assert_macros: fields.assert_macros,
             },
+        })
+    }
+
+    /// A note for each include folder that is not there, as after a slip or a wrong code page.
+    pub fn missing_folders(&self) -> impl Iterator<Item = Problem> {
+        self.overrides.includes.iter().filter(|folder| !folder.is_dir()).map(|folder| {
+            let name = folder.strip_prefix(folder_of(&self.path)).unwrap_or(folder).display();
+            Problem::note(&self.path, format!("`{name}` in `includes` is not a folder"))
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod database;
 mod flags;
+mod flags_file;
 mod guess;
 mod manifest;
 mod sweep;
@@ -21,7 +22,7 @@ use self::database::Database;
 use self::flags::Flags;
 use self::manifest::Manifest;
 pub use self::manifest::{Overrides, TargetName};
-pub use self::sweep::{is_c_source, nearness, sweep};
+pub use self::sweep::{is_c_source, is_cpp, nearness, sweep};
 use crate::Problem;
 use crate::files::Files;
 use crate::limits::SWEPT_ENTRIES;
@@ -66,6 +67,7 @@ impl Project {
         if let Some(path) = root.ancestors().find_map(|folder| existing(folder.join(MANIFEST))) {
             project.manifest = Manifest::read(&path, files).map_err(&mut report).ok();
         }
+        project.manifest.iter().flat_map(Manifest::missing_folders).for_each(&mut report);
         let named = database.map(PathBuf::from);
         let beside = || DATABASES.iter().find_map(|name| existing(root.join(name)));
         let configured = || project.manifest.as_ref()?.database.clone();
@@ -75,7 +77,7 @@ impl Project {
         } else if let Some(path) = existing(root.join(FLAGS)) {
             match files.text(&path) {
                 Ok(text) => {
-                    let flags = Flags::parse(&flags_by_line(&text), root, files);
+                    let flags = flags_file::parse(&text, root, files);
                     project.build = Build::Flags(path, Box::new(flags));
                 }
                 Err(error) => report(Problem::unreadable(&path, &error)),
@@ -91,6 +93,13 @@ impl Project {
     /// Whether a project file says which sources belong together.
     pub fn lists_sources(&self) -> bool {
         self.manifest.is_some() || matches!(self.build, Build::Database(_))
+    }
+
+    /// Whether it has no project file, not even an invalid one.
+    pub fn is_guessed(&self) -> bool {
+        self.manifest.is_none()
+            && matches!(self.build, Build::Unknown)
+            && self.problems.borrow().is_empty()
     }
 
     /// Whether the database, if there is one, lists `file`.
@@ -144,20 +153,6 @@ impl Project {
     pub fn problems(&self) -> BTreeSet<Problem> {
         self.problems.borrow().clone()
     }
-}
-
-/// Each line is one argument, except that people write a flag and its value on one line.
-fn flags_by_line(text: &str) -> Vec<String> {
-    let lines = text.lines().map(str::trim).filter(|it| !it.is_empty() && !it.starts_with('#'));
-    let arguments = lines.flat_map(|line| match line.split_once(' ') {
-        Some((flag, value))
-            if ["-I", "-D", "-U", "-isystem", "-iquote", "-include"].contains(&flag) =>
-        {
-            vec![flag, value.trim_start()]
-        }
-        _ => vec![line],
-    });
-    arguments.map(String::from).collect()
 }
 
 /// Finds projects, and reads each once.

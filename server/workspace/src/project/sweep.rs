@@ -7,8 +7,14 @@ use walkdir::WalkDir;
 /// What build tools and package managers generate.
 const GENERATED_FOLDERS: [&str; 2] = ["CMakeFiles", "node_modules"];
 
+const CPP_EXTENSIONS: [&str; 7] = ["cc", "cpp", "cxx", "c++", "hh", "hpp", "hxx"];
+
 pub fn is_c_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "c")
+}
+
+pub fn is_cpp(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| CPP_EXTENSIONS.iter().any(|it| extension == *it))
 }
 
 /// How many leading components two paths share.

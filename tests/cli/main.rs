@@ -1,0 +1,53 @@
+//! `holds check`, end to end.
+
+mod encodings;
+mod errors;
+mod projects;
+mod reports;
+#[path = "../scratch.rs"]
+mod scratch;
+
+use std::process::Command;
+
+use scratch::Scratch;
+use serde_json::Value;
+
+struct Run {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Scratch {
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_holds"));
+        command.args(["check", "--time-limit", "120"]).args(arguments.split_whitespace());
+        command.current_dir(self.path("")).env_remove("CLICOLOR_FORCE");
+        command
+    }
+
+    fn run(&self, arguments: &str) -> Run {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let status = output.status.code().unwrap();
+        Run { status, stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str) -> Value {
+        let run = self.run(&format!("--format json {arguments}"));
+        assert!(run.status < 2 && run.stderr.is_empty(), "{}", run.stderr);
+        serde_json::from_str(&run.stdout).unwrap()
+    }
+
+    /// The verdicts in order, with spaces between them.
+    #[track_caller]
+    fn verdicts(&self, arguments: &str) -> String {
+        column(&self.json(arguments)["checks"], "verdict").join(" ")
+    }
+}
+
+/// One text field of each entry of a list.
+fn column<'a>(entries: &'a Value, field: &str) -> Vec<&'a str> {
+    entries.as_array().unwrap().iter().map(|entry| entry[field].as_str().unwrap()).collect()
+}

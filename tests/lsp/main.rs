@@ -1,0 +1,15 @@
+//! `holds lsp`, end to end.
+
+mod client;
+mod editor;
+mod features;
+mod incremental;
+mod projects;
+mod protocol;
+#[path = "../scratch.rs"]
+mod scratch;
+#[cfg(target_os = "linux")]
+mod workers;
+
+/// No diagnostics.
+const NONE: [&str; 0] = [];
