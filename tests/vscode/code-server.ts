@@ -25,6 +25,7 @@ const USER_SETTINGS = {
   "editor.fontSize": 15,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
+  "editor.renderFinalNewline": "off",
   "editor.renderLineHighlight": "none",
   "editor.occurrencesHighlight": "off",
   "editor.lightbulb.enabled": "off",

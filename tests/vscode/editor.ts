@@ -141,7 +141,8 @@ export class Editor {
     const y = Math.min(...boxes.map((box) => box.y)) - MARGIN;
     const width = Math.max(...boxes.map((box) => box.x + box.width)) + MARGIN - x;
     const height = Math.max(...boxes.map((box) => box.y + box.height)) - y;
-    await this.page.screenshot({ path, clip: { x, y, width, height } });
+    const style = ".cursors-layer { display: none }";
+    await this.page.screenshot({ path, clip: { x, y, width, height }, style });
   }
 
   private word(line: string, word: string): Locator {

@@ -1,5 +1,3 @@
-#include <assert.h>
-
 int sum(int n) {
     int s = 0;
     for (int i = 1; i <= n; i++)

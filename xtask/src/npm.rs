@@ -51,6 +51,6 @@ fn complete_code_server(shell: &Shell) -> Result<()> {
     }
     let node = PathBuf::from(cmd!(shell, "node --print process.execPath").read()?);
     let prefix = node.ancestors().nth(2).context("node is not in a bin folder")?;
-    let rebuild = cmd!(shell, "npm rebuild argon2 --build-from-source");
+    let rebuild = cmd!(shell, "npm rebuild argon2 --loglevel=error --build-from-source");
     Ok(rebuild.env("npm_config_nodedir", prefix).quiet().run()?)
 }
