@@ -152,6 +152,27 @@ fn an_included_c_file_is_no_unit_of_its_own() {
 }
 
 #[test]
+fn a_main_that_includes_a_c_file_does_not_vouch_for_it() {
+    let library = "void api(int x) { x++; assert(x == 2); }";
+    let test = "#include \"lib.c\"\nint main(void) { api(1); }";
+    let scratch = Scratch::with(&[("lib.c", library), ("test.c", test)]);
+    assert_eq!(scratch.verdicts("."), "unknown");
+    assert_eq!(scratch.verdicts("--entry main ."), "proved");
+}
+
+#[test]
+fn an_included_c_file_that_the_database_lists_is_judged_alone_too() {
+    let entry = |file| json!({ "directory": ".", "file": file, "arguments": ["cc"] });
+    let library = "#ifndef N\n#define N 0\n#endif\nvoid f(void) { assert(N); }";
+    let scratch =
+        Scratch::with(&[("lib.c", library), ("all.c", "#define N 1\n#include \"lib.c\"")]);
+    scratch.write("compile_commands.json", json!(["all.c"].map(entry)).to_string());
+    assert_eq!(scratch.verdicts("."), "proved");
+    scratch.write("compile_commands.json", json!(["all.c", "lib.c"].map(entry)).to_string());
+    assert_eq!(scratch.verdicts("."), "unknown");
+}
+
+#[test]
 fn an_assert_macro_is_switched_on_by_name() {
     let text = "#define Assert(c, why) ((void)0)\nvoid f(void) { int x = 1; Assert(x, \"why\"); }";
     let scratch = Scratch::with(&[("a.c", text)]);

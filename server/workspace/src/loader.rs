@@ -107,14 +107,18 @@ impl Loader {
                 }
             }
         }
-        // A C file that another includes is part of that unit, and no unit of its own.
+        // A C file that another includes is part of that unit, and no unit of its own, unless the
+        // database says that it is both.
         let included = units.iter().flat_map(|(own, source)| {
             let includes_back = |it: &Identity| units[it].identities.contains(own);
             let read = source.identities.iter();
             read.filter(|&it| units.contains_key(it)).filter(move |it| !includes_back(it))
         });
         let included: BTreeSet<_> = included.collect();
-        let kept = units.iter().filter(|(identity, _)| !included.contains(identity));
+        let kept = units.iter().filter(|(identity, source)| {
+            let path = || &source.translation.files[0].path;
+            !included.contains(identity) || group.project.compiles(path(), &self.files)
+        });
         kept.map(|(_, source)| source.clone()).collect()
     }
 

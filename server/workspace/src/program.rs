@@ -33,7 +33,7 @@ impl Source {
             }
         }
         Self {
-            profile: UnitProfile::new(&translation.unit),
+            profile: UnitProfile::new(&translation),
             depends_on: identities.iter().cloned().chain(missing).collect(),
             sources_of_procedures,
             identities,

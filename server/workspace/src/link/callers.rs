@@ -7,7 +7,7 @@ use holds_ir::Symbol;
 
 use super::graph::{Graph, closure};
 use super::profile::{UnitProfile, is_main};
-use super::symbols::{FunctionId, Symbols};
+use super::symbols::{Definition, FunctionId, Symbols};
 
 /// Each list is indexed by [`FunctionId`].
 pub struct Reach {
@@ -52,7 +52,7 @@ impl Reach {
             }
         }
 
-        let under_main = under_own_main(symbols, graph);
+        let under_main = under_own_main(units, symbols, graph);
         // A deferred check names its function by symbol, so it must not leave the unit in which
         // that symbol denotes one definition.
         let crossed = graph.reach(functions().filter(|&callee| {
@@ -111,13 +111,15 @@ fn let_loose_by(function: FunctionId, symbols: &Symbols, graph: &Graph) -> Vec<F
     loose
 }
 
-/// Whether each function is reached from a `main` in its own unit.
-fn under_own_main(symbols: &Symbols, graph: &Graph) -> Vec<bool> {
+/// Whether each function is reached from a `main` in its own file, or one that has it as a header.
+fn under_own_main(units: &[&UnitProfile], symbols: &Symbols, graph: &Graph) -> Vec<bool> {
     let mut under = vec![false; symbols.definitions.len()];
     for &main in symbols.named(&Symbol::external("main")) {
         for (function, reached) in graph.reach([main]).into_iter().enumerate() {
-            under[function] |=
-                reached && symbols.definitions[function].unit == symbols.definitions[main].unit;
+            let Definition { symbol, unit, .. } = &symbols.definitions[function];
+            under[function] |= reached
+                && *unit == symbols.definitions[main].unit
+                && !units[*unit].apart_from_main.contains(symbol);
         }
     }
     under

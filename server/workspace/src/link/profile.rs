@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use holds_ir::{Base, Callee, Datum, Expr, Global, Place, Procedure, Symbol, Unit};
+use holds_syntax::Translation;
 
 use crate::digest::Digest;
+use crate::project::is_c_source;
 
 pub struct ProcedureProfile {
     pub procedure: Arc<Procedure>,
@@ -25,15 +27,19 @@ pub struct UnitProfile {
     pub global_digests: Vec<Digest>,
     /// The functions and globals whose address an initialiser takes.
     pub addressed: BTreeSet<Symbol>,
+    /// The functions of other C files than that of `main`, as when a test includes a library.
+    pub apart_from_main: BTreeSet<Symbol>,
 }
 
 impl UnitProfile {
-    pub fn new(unit: &Unit) -> Self {
+    pub fn new(translation: &Translation) -> Self {
+        let unit = &translation.unit;
         let initial = unit.globals.iter().flat_map(|it| initial_values(it));
         Self {
             procedures: unit.procedures.iter().map(|it| Arc::new(profile(it))).collect(),
             global_digests: unit.globals.iter().map(Digest::of).collect(),
             addressed: initial.filter_map(address_of).cloned().collect(),
+            apart_from_main: apart_from_main(translation),
             unit: unit.clone(),
         }
     }
@@ -56,6 +62,15 @@ impl UnitProfile {
 
 pub fn is_main(symbol: &Symbol) -> bool {
     symbol.is_external() && &*symbol.name == "main"
+}
+
+fn apart_from_main(translation: &Translation) -> BTreeSet<Symbol> {
+    let functions = &translation.functions;
+    let Some(main) = functions.iter().find(|it| is_main(&it.symbol)) else {
+        return BTreeSet::new();
+    };
+    let is_apart = |file| file != main.name.file && is_c_source(&translation.file(file).path);
+    functions.iter().filter(|it| is_apart(it.name.file)).map(|it| it.symbol.clone()).collect()
 }
 
 fn profile(procedure: &Arc<Procedure>) -> ProcedureProfile {

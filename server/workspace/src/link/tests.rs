@@ -20,9 +20,12 @@ pub fn link(files: &[&str], entry: Option<&str>) -> Plan {
     let profiles = Vec::from_iter(files.iter().enumerate().map(|(index, text)| {
         let (path, buffer) = (format!("/{index}.c"), Buffer::new(*text));
         let options = Options::default();
-        UnitProfile::new(
-            &Frontend::default().translate(path.as_ref(), &buffer, &options, &NoHeaders).unit,
-        )
+        UnitProfile::new(&Frontend::default().translate(
+            path.as_ref(),
+            &buffer,
+            &options,
+            &NoHeaders,
+        ))
     }));
     Plan::link(&Vec::from_iter(&profiles), entry)
 }

@@ -110,6 +110,11 @@ impl Project {
         }
     }
 
+    /// Whether a database says that `file` is compiled on its own.
+    pub fn compiles(&self, file: &Path, files: &Files) -> bool {
+        matches!(&self.build, Build::Database(database) if database.lists(file, files))
+    }
+
     /// The database's C files, or without one those under the root.
     pub fn sources(&self) -> &[PathBuf] {
         self.swept.get_or_init(|| match &self.build {
