@@ -1,18 +1,18 @@
 //! Every limit on the engines' work. All are repeatable, so results do not depend on the machine.
 //!
-//! Solver budgets are in Z3's units of work, of which a million take about a fifth of a second.
+//! Solver budgets are in units of work that take about a microsecond.
 
 /// For one loop's summary, and for all of a function's.
-pub const LOOP_WORK: u64 = 1_500_000;
-pub const LOOPS_WORK: u64 = 5_000_000;
+pub const LOOP_WORK: u64 = 200_000;
+pub const LOOPS_WORK: u64 = 1_000_000;
 /// For one pass over a function's checks.
-pub const CHECKS_WORK: u64 = 5_000_000;
+pub const CHECKS_WORK: u64 = 1_500_000;
 /// For guessing one loop's invariants, and for guessing or confirming all of a function's.
-pub const GUESS_WORK: u64 = 400_000;
-pub const INVARIANTS_WORK: u64 = 2_000_000;
+pub const GUESS_WORK: u64 = 40_000;
+pub const INVARIANTS_WORK: u64 = 200_000;
 /// For describing one output or one check, and for all of a function's.
-pub const DESCRIPTION_WORK: u64 = 400_000;
-pub const DESCRIPTIONS_WORK: u64 = 1_200_000;
+pub const DESCRIPTION_WORK: u64 = 30_000;
+pub const DESCRIPTIONS_WORK: u64 = 100_000;
 
 /// A larger function gets a summary of its effects alone.
 pub const MAX_EDGES: usize = 12_000;

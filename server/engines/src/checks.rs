@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use holds_ir::CheckId;
-use holds_logic::{Formula, Satisfiability};
+use holds_logic::{Formula, Satisfiability, Solver};
 
 use crate::budget::{DESCRIPTION_WORK, MAX_DEFERRED_CHECKS};
 use crate::cra::Transitions;
@@ -89,7 +89,12 @@ impl<'a> Checks<'a> {
             let reached = obligation.reached.as_ref().map(situation);
             let typed = model.typed_inputs(&fails.path.and(&fails.claim).symbols());
             *answer = Some(algebra.solver.assuming(&path.guard.and(&typed), |solver| {
-                let reason = match solver.satisfy_exactly(&fails.claim) {
+                let near = |solver: &mut Solver| solver.entails(&fails.claim.negated()).holds();
+                let answer = match solver.focused(&fails.claim.symbols(), near) {
+                    true => Satisfiability::Unsatisfiable,
+                    false => solver.satisfy_exactly(&fails.claim),
+                };
+                let reason = match answer {
                     Satisfiability::Unsatisfiable => {
                         let is_dead = reached.is_some_and(|reached| {
                             matches!(solver.satisfy(&reached.claim), Satisfiability::Unsatisfiable)
@@ -117,7 +122,7 @@ impl<'a> Checks<'a> {
     }
 
     /// With a solver, each open check of the function's own also says what is known there.
-    pub fn conclude(&self, mut solver: Option<&mut holds_logic::Solver>) -> Conclusions {
+    pub fn conclude(&self, mut solver: Option<&mut Solver>) -> Conclusions {
         let mut conclusions = Conclusions::default();
         let mut findings = BTreeMap::<CheckRef, Finding>::new();
         for (obligation, answer) in self.namer.model.obligations.iter().zip(&self.answers) {
@@ -143,7 +148,7 @@ impl<'a> Checks<'a> {
         &self,
         obligation: &Obligation,
         doubt: &Doubt,
-        solver: Option<&mut holds_logic::Solver>,
+        solver: Option<&mut Solver>,
         conclusions: &mut Conclusions,
     ) -> Finding {
         if let (true, CheckSite::Own(id)) =

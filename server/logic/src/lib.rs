@@ -14,7 +14,7 @@ pub use closed_form::Fraction;
 pub use elimination::Cube;
 pub use hull::{Congruence, affine_hull, congruence_hull, convex_hull, implicant};
 pub use language::{
-    Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Substitution, Symbol,
+    Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Slicer, Substitution, Symbol,
     Symbols, Term, Walk,
 };
 pub use polyhedra::{Affine, Constraint, Polyhedron};
@@ -47,7 +47,9 @@ impl Arithmetic for Int {
     }
 
     fn common_divisor(&self, other: &Self) -> Self {
-        if self.is_zero() {
+        if self.is_one() {
+            Self::ONE
+        } else if self.is_zero() {
             other.magnitude()
         } else {
             dashu_int::ops::Gcd::gcd(self, other).into()
@@ -71,10 +73,10 @@ impl Arithmetic for Int {
     }
 
     fn negative(&self) -> bool {
-        *self < Self::ZERO
+        self.sign() == dashu_int::Sign::Negative
     }
 
     fn positive(&self) -> bool {
-        *self > Self::ZERO
+        !self.negative() && !self.is_zero()
     }
 }

@@ -253,7 +253,8 @@ impl Checker<'_> {
 /// Keeps the guesses that hold after `state`, given the solver's assumptions.
 fn keep_entailed(guesses: &mut Vec<Guess>, state: &Transition, solver: &mut Solver) {
     let claims: Vec<Formula> = guesses.iter().map(|guess| state.after(&guess.meaning())).collect();
-    let mut outcomes = claims.iter().zip(solver.entailed(&claims));
+    let focus = Formula::all(claims.iter().cloned()).symbols();
+    let mut outcomes = claims.iter().zip(solver.focused(&focus, |solver| solver.entailed(&claims)));
     guesses.retain(|guess| {
         let (claim, holds) = outcomes.next().expect("one for each guess");
         let is_polynomial_equation =

@@ -5,6 +5,10 @@ use crate::{Affine, Formula, Int, Satisfiability, Solver, Term};
 
 /// A basis of the forms that are zero. If the assumptions have no model, it includes `1`.
 pub fn affine_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Affine> {
+    super::focused_on(dimensions, solver, |solver| grow(solver, dimensions))
+}
+
+fn grow(solver: &mut Solver, dimensions: &[Term]) -> Vec<Affine> {
     let width = dimensions.len() + 1;
     let axis = |index: usize| (0..width).map(|entry| Int::from(u8::from(entry == index))).collect();
     let mut basis: Vec<Vec<Int>> = (0..width).map(axis).collect();

@@ -14,6 +14,10 @@ pub struct Congruence {
 
 /// Nothing if the term is constant, or no modulus is confirmed.
 pub fn congruence_hull(solver: &mut Solver, term: &Term) -> Option<Congruence> {
+    solver.focused(&term.symbols(), |solver| grow(solver, term))
+}
+
+fn grow(solver: &mut Solver, term: &Term) -> Option<Congruence> {
     let observed = std::slice::from_ref(term);
     let Satisfiability::Satisfiable(first) = solver.observe(&Formula::constant(true), observed)
     else {

@@ -6,9 +6,14 @@ use super::projection::project;
 use crate::{Constraint, Formula, Polyhedron, Satisfiability, Solver, Term};
 
 const MAX_ROUNDS: usize = 40;
+const WORK_PER_LITERAL: usize = 5;
 
 /// Linear constraints on the dimensions. If the assumptions have no model, they include `1 == 0`.
 pub fn convex_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> {
+    super::focused_on(dimensions, solver, |solver| grow(solver, dimensions))
+}
+
+fn grow(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> {
     let mut hull = Polyhedron::empty(dimensions.len());
     let mut candidates = Vec::new();
     for _ in 0..MAX_ROUNDS {
@@ -19,11 +24,9 @@ pub fn convex_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> 
             Satisfiability::Satisfiable(model) => model,
             Satisfiability::Unknown => break,
         };
-        let cell = project(
-            &linear_implicant(solver.assumptions(), dimensions, &model),
-            dimensions,
-            &model,
-        );
+        let literals = linear_implicant(solver.assumptions(), dimensions, &model);
+        solver.charge(WORK_PER_LITERAL * literals.len() + constraints.len().pow(2));
+        let cell = project(&literals, dimensions, &model);
         let joined = hull.join(&cell);
         if candidates.is_empty() {
             candidates = cell;

@@ -15,3 +15,11 @@ pub use affine::affine_hull;
 pub use congruence::{Congruence, congruence_hull};
 pub use convex::convex_hull;
 pub use implicant::implicant;
+
+use crate::{Solver, Term, Walk};
+
+fn focused_on<R>(terms: &[Term], solver: &mut Solver, work: impl FnOnce(&mut Solver) -> R) -> R {
+    let mut walk = Walk::default();
+    terms.iter().for_each(|term| walk.term(term));
+    solver.focused(&walk.symbols, work)
+}

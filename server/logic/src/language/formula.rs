@@ -34,7 +34,10 @@ impl Formula {
     }
 
     pub fn constant(value: bool) -> Self {
-        Self::verbatim(if value { Shape::All(Vec::new()) } else { Shape::Any(Vec::new()) })
+        thread_local! {
+            static CONSTANTS: [Formula; 2] = [Shape::Any(Vec::new()), Shape::All(Vec::new())].map(Formula::verbatim);
+        }
+        CONSTANTS.with(|constants| constants[usize::from(value)].clone())
     }
 
     pub fn as_constant(&self) -> Option<bool> {

@@ -8,6 +8,7 @@ mod compound;
 mod display;
 mod formula;
 mod packed;
+mod slice;
 mod substitution;
 mod symbol;
 mod term;
@@ -20,28 +21,47 @@ use std::hash::{Hash, Hasher};
 pub use compound::{Compound, Operator};
 pub use formula::{Formula, Shape};
 pub use packed::Packed;
-use smallvec::SmallVec;
+pub use slice::Slicer;
 pub use substitution::Substitution;
 pub use symbol::{Domain, Symbol, Symbols};
 pub use term::{Atom, Monomial, Term};
 pub use walk::Walk;
 
-fn digest(value: &impl Hash) -> u128 {
-    struct Bytes(SmallVec<[u8; 256]>);
+/// Gathers what is hashed. When it is full, the digest so far takes the place of the contents.
+struct Block {
+    bytes: [u8; 256],
+    length: usize,
+}
 
-    impl Hasher for Bytes {
-        fn write(&mut self, bytes: &[u8]) {
-            self.0.extend_from_slice(bytes);
-        }
+impl Block {
+    fn digest(&self) -> u128 {
+        xxhash_rust::xxh3::xxh3_128(&self.bytes[..self.length])
+    }
+}
 
-        fn finish(&self) -> u64 {
-            xxhash_rust::xxh3::xxh3_64(&self.0)
+impl Hasher for Block {
+    #[inline(always)]
+    fn write(&mut self, bytes: &[u8]) {
+        for part in bytes.chunks(64) {
+            if self.length + part.len() > self.bytes.len() {
+                let digest = self.digest().to_le_bytes();
+                self.bytes[..digest.len()].copy_from_slice(&digest);
+                self.length = digest.len();
+            }
+            self.bytes[self.length..][..part.len()].copy_from_slice(part);
+            self.length += part.len();
         }
     }
 
-    let mut bytes = Bytes(SmallVec::new());
-    value.hash(&mut bytes);
-    xxhash_rust::xxh3::xxh3_128(&bytes.0)
+    fn finish(&self) -> u64 {
+        self.digest() as u64
+    }
+}
+
+fn digest(value: &impl Hash) -> u128 {
+    let mut block = Block { bytes: [0; 256], length: 0 };
+    value.hash(&mut block);
+    block.digest()
 }
 
 /// Makes a type equal, ordered and hashed by its digest.

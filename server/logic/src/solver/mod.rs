@@ -3,20 +3,32 @@
 //! Non-linear terms are named and reasoned about linearly, with [lemmas](lemmas). So "unsatisfiable"
 //! is always true of the integers, while a model may give a product the wrong value.
 
-mod backend;
 pub(crate) mod lemmas;
+mod linear;
 mod model;
+mod scope;
+#[cfg(test)]
+mod tests;
+mod z3;
 
-use backend::Backend;
+use std::collections::BTreeSet;
+
+use linear::Linear;
 pub use model::Model;
+use scope::Scope;
 
-use crate::{Formula, Term};
+use self::z3::{Products, Z3};
+use crate::{Formula, Slicer, Symbol, Term};
 
-/// The most work that one query may take, in Z3's units. A million is about a fifth of a second.
-const LINEAR_QUERY_WORK: u32 = 1_000_000;
-const NON_LINEAR_QUERY_WORK: u32 = 300_000;
-/// Charged for each query, for what Z3 does not count.
-const QUERY_OVERHEAD: u64 = 500;
+/// The most work that one query may take. A unit takes about a microsecond.
+const LINEAR_QUERY_WORK: u64 = 30_000;
+const Z3_QUERY_WORK: u64 = 200_000;
+/// Charged for each query, for what its caller does with the answer.
+const QUERY_OVERHEAD: u64 = 30;
+/// In nodes. Larger assumptions are sliced before a hull is taken.
+const FOCUS: usize = 120;
+/// In subformulas, lemmas included. Z3 seldom decides a larger non-linear query.
+const MAX_NON_LINEAR: usize = 600;
 
 #[derive(Debug)]
 pub enum Satisfiability {
@@ -53,37 +65,29 @@ impl From<Satisfiability> for Entailment {
 ///
 /// Z3 keeps one context for each thread, so a thread's solvers repeat their answers only if the
 /// thread is new.
+#[derive(Default)]
 pub struct Solver {
-    /// Started by the first query, since many functions need none.
-    backend: Option<Backend>,
     assumptions: Vec<Formula>,
-    /// How many of the assumptions the backend has.
-    asserted: usize,
-    queries: u64,
+    /// Has a frame for each of the first assumptions.
+    scope: Scope,
+    linear: Linear,
+    /// Started on demand, since most functions never need it.
+    z3: Option<Z3>,
+    /// Of the assumptions, if they are large, until they change.
+    slicer: Option<Option<Slicer>>,
+    spent: u64,
     deadline: u64,
     starved: bool,
 }
 
 impl Solver {
     pub fn new(budget: u64) -> Self {
-        Self {
-            backend: None,
-            assumptions: Vec::new(),
-            asserted: 0,
-            queries: 0,
-            deadline: budget,
-            starved: false,
-        }
-    }
-
-    /// The work done so far.
-    pub fn spent(&self) -> u64 {
-        self.backend.as_ref().map_or(0, Backend::work) + self.queries * QUERY_OVERHEAD
+        Self { deadline: budget, ..Self::default() }
     }
 
     /// Lets `budget` more work be done from now, whatever was left.
     pub fn renew(&mut self, budget: u64) {
-        self.deadline = self.spent().saturating_add(budget);
+        self.deadline = self.spent.saturating_add(budget);
         self.starved = false;
     }
 
@@ -95,7 +99,7 @@ impl Solver {
     /// Runs `work` with at most `budget` of what is left.
     pub fn rationed<R>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.deadline;
-        self.deadline = outer.min(self.spent().saturating_add(budget));
+        self.deadline = outer.min(self.spent.saturating_add(budget));
         let result = work(self);
         self.deadline = outer;
         result
@@ -104,13 +108,39 @@ impl Solver {
     /// Runs `work` with one more assumption.
     pub fn assuming<R>(&mut self, assumption: &Formula, work: impl FnOnce(&mut Self) -> R) -> R {
         self.assumptions.push(assumption.clone());
+        let slicer = self.slicer.take();
         let result = work(self);
+        self.slicer = slicer;
         self.assumptions.pop();
-        if self.asserted > self.assumptions.len() {
-            self.asserted -= 1;
-            self.backend.as_mut().expect("it has the assumption").pop();
+        if self.scope.depth() > self.assumptions.len() {
+            self.scope.pop();
         }
         result
+    }
+
+    /// Runs `work` with only that part of large assumptions which is nearest to the symbols.
+    pub fn focused<R>(&mut self, focus: &BTreeSet<Symbol>, work: impl FnOnce(&mut Self) -> R) -> R {
+        let slicer = self.slicer.get_or_insert_with(|| {
+            let all = Formula::all(self.assumptions.iter().cloned());
+            (all.walk().size() > 2 * FOCUS).then(|| Slicer::new(all))
+        });
+        let Some(slicer) = slicer.as_ref().filter(|_| self.spent < self.deadline) else { return work(self) };
+        let mut narrow = Self {
+            assumptions: vec![slicer.around(focus, FOCUS)],
+            slicer: Some(None),
+            z3: self.z3.take(),
+            spent: self.spent + FOCUS as u64,
+            ..Self::new(self.deadline)
+        };
+        let result = work(&mut narrow);
+        (self.z3, self.spent) = (narrow.z3, narrow.spent);
+        self.starved |= narrow.starved;
+        result
+    }
+
+    /// Counts work that was done outside the solver.
+    pub(crate) fn charge(&mut self, work: usize) {
+        self.spent += work as u64;
     }
 
     pub fn assumptions(&self) -> &[Formula] {
@@ -119,9 +149,9 @@ impl Solver {
 
     /// A model of the assumptions and `formula` that also gives values to `observed`.
     pub fn observe(&mut self, formula: &Formula, observed: &[Term]) -> Satisfiability {
-        self.query(formula, |backend| {
-            observed.iter().for_each(|term| backend.declare(term));
-            backend.check(LINEAR_QUERY_WORK, false)
+        self.query(formula, |solver| {
+            observed.iter().for_each(|term| solver.scope.declare(term));
+            solver.check()
         })
     }
 
@@ -131,10 +161,12 @@ impl Solver {
 
     /// Like [`Self::satisfy`], but tries non-linear reasoning before it accepts a doubtful model.
     pub fn satisfy_exactly(&mut self, formula: &Formula) -> Satisfiability {
-        self.query(formula, |backend| match backend.check(LINEAR_QUERY_WORK, false) {
-            Satisfiability::Satisfiable(model) if backend.may_be_spurious(&model) => {
-                backend.assert_products();
-                backend.check(NON_LINEAR_QUERY_WORK, true)
+        self.query(formula, |solver| match solver.check() {
+            Satisfiability::Satisfiable(model) if solver.scope.size() <= MAX_NON_LINEAR && model.may_be_spurious() => {
+                for monomial in solver.scope.monomials().to_vec() {
+                    solver.scope.assert(&lemmas::refinement(&monomial));
+                }
+                solver.ask_z3(Products::Exact)
             }
             answer => answer,
         })
@@ -171,29 +203,41 @@ impl Solver {
         }
     }
 
-    fn query(
-        &mut self,
-        formula: &Formula,
-        ask: impl FnOnce(&mut Backend) -> Satisfiability,
-    ) -> Satisfiability {
+    fn query(&mut self, formula: &Formula, ask: impl FnOnce(&mut Self) -> Satisfiability) -> Satisfiability {
         if formula.is_false() || self.assumptions.iter().any(Formula::is_false) {
             return Satisfiability::Unsatisfiable;
         }
-        if self.spent() >= self.deadline {
+        if self.spent >= self.deadline {
             self.starved = true;
             return Satisfiability::Unknown;
         }
-        self.queries += 1;
-        let backend = self.backend.get_or_insert_with(Backend::new);
-        for assumption in &self.assumptions[self.asserted..] {
-            backend.push();
-            backend.assert(assumption);
+        for assumption in &self.assumptions[self.scope.depth()..] {
+            self.scope.push(assumption);
         }
-        self.asserted = self.assumptions.len();
-        backend.push();
-        backend.assert(formula);
-        let answer = ask(backend);
-        backend.pop();
+        self.scope.push(formula);
+        let answer = ask(self);
+        self.scope.pop();
+        self.spent += QUERY_OVERHEAD;
+        answer
+    }
+
+    fn check(&mut self) -> Satisfiability {
+        let (answer, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK);
+        self.spent += work;
+        match answer {
+            Satisfiability::Unknown => self.ask_z3(Products::Named),
+            answer => answer,
+        }
+    }
+
+    fn ask_z3(&mut self, products: Products) -> Satisfiability {
+        let budget = Z3_QUERY_WORK.min(self.deadline.saturating_sub(self.spent));
+        if budget == 0 {
+            self.starved = true;
+            return Satisfiability::Unknown;
+        }
+        let (answer, work) = self.z3.get_or_insert_with(Z3::new).check(&self.scope, products, budget);
+        self.spent += work;
         answer
     }
 }

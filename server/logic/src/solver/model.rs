@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Arithmetic, Formula, Int, Monomial, Shape, Term};
+use super::lemmas;
+use crate::{Arithmetic, Atom, Compound, Formula, Int, Monomial, Operator, Shape, Term};
 
 /// A product's value need not be the product of its factors' values.
 #[derive(Debug, Default)]
@@ -19,6 +20,19 @@ impl Model {
     pub fn value(&self, term: &Term) -> Int {
         (term.summands().iter()).fold(term.constant().clone(), |sum, (monomial, coefficient)| {
             sum + self.of(monomial) * coefficient
+        })
+    }
+
+    /// Whether it gives a product or a power a value that its operands do not.
+    pub(super) fn may_be_spurious(&self) -> bool {
+        self.values.iter().any(|(monomial, own)| {
+            match (lemmas::factorisation(monomial), monomial.as_atom().and_then(Atom::as_compound)) {
+                (Some((left, right)), _) => *own != self.value(&left) * self.value(&right),
+                (_, Some(Compound::Apply(operator @ Operator::PowerOfTwo, left, _))) => {
+                    operator.evaluate(&self.value(left), &Int::ZERO).is_some_and(|power| power != *own)
+                }
+                _ => false,
+            }
         })
     }
 

@@ -19,6 +19,7 @@ use holds_logic::{Domain, Formula, Satisfiability, Solver, Substitution, Symbol,
 use recurrences::Recurrences;
 use stable::StablePredicates;
 
+use crate::budget::MAX_SUMMARY_FORMULA;
 use crate::transition::Transition;
 
 pub trait LoopAbstraction: Sized {
@@ -55,8 +56,9 @@ impl<A: LoopAbstraction, B: LoopAbstraction> LoopAbstraction for (A, B) {
 type Strongest = (Recurrences, (Guards, (Congruences, StablePredicates)));
 
 pub fn star(body: &Transition, solver: &mut Solver, symbols: &mut Symbols) -> Transition {
+    let is_small = body.guard.walk().size() <= MAX_SUMMARY_FORMULA;
     if body.updates.is_empty()
-        || matches!(solver.satisfy(&body.guard), Satisfiability::Unsatisfiable)
+        || is_small && matches!(solver.satisfy(&body.guard), Satisfiability::Unsatisfiable)
     {
         return Transition::identity();
     }

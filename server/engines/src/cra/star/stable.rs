@@ -34,7 +34,10 @@ impl LoopAbstraction for StablePredicates {
         let predicates = (sides
             .filter(|side| side.as_constant().is_none())
             .take(MAX_STABLE_PREDICATES))
-        .filter(|predicate| solver.entails(&predicate.implies(&body.after(predicate))).holds());
+        .filter(|predicate| {
+            let stays = predicate.implies(&body.after(predicate));
+            solver.focused(&stays.symbols(), |solver| solver.entails(&stays).holds())
+        });
         Self { predicates: predicates.collect(), written }
     }
 
