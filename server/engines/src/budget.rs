@@ -3,8 +3,8 @@
 //! Solver budgets are in units of work that take about a microsecond.
 
 /// For one loop's summary, and for all of a function's.
-pub const LOOP_WORK: u64 = 200_000;
-pub const LOOPS_WORK: u64 = 1_000_000;
+pub const LOOP_WORK: u64 = 500_000;
+pub const LOOPS_WORK: u64 = 1_500_000;
 /// For one pass over a function's checks.
 pub const CHECKS_WORK: u64 = 1_500_000;
 /// For guessing one loop's invariants, and for guessing or confirming all of a function's.

@@ -21,14 +21,14 @@ use self::z3::{Products, Z3};
 use crate::{Formula, Slicer, Symbol, Term};
 
 /// The most work that one query may take. A unit takes about a microsecond.
-const LINEAR_QUERY_WORK: u64 = 30_000;
+const LINEAR_QUERY_WORK: u64 = 20_000;
 const Z3_QUERY_WORK: u64 = 200_000;
 /// Charged for each query, for what its caller does with the answer.
 const QUERY_OVERHEAD: u64 = 30;
 /// In nodes. Larger assumptions are sliced before a hull is taken.
 const FOCUS: usize = 120;
-/// In subformulas, lemmas included. Z3 seldom decides a larger non-linear query.
-const MAX_NON_LINEAR: usize = 600;
+/// In subformulas, lemmas included. Z3 seldom decides a larger query that is left to it.
+const MAX_FOR_Z3: usize = 600;
 
 #[derive(Debug)]
 pub enum Satisfiability {
@@ -162,7 +162,7 @@ impl Solver {
     /// Like [`Self::satisfy`], but tries non-linear reasoning before it accepts a doubtful model.
     pub fn satisfy_exactly(&mut self, formula: &Formula) -> Satisfiability {
         self.query(formula, |solver| match solver.check() {
-            Satisfiability::Satisfiable(model) if solver.scope.size() <= MAX_NON_LINEAR && model.may_be_spurious() => {
+            Satisfiability::Satisfiable(model) if solver.scope.size() <= MAX_FOR_Z3 && model.may_be_spurious() => {
                 for monomial in solver.scope.monomials().to_vec() {
                     solver.scope.assert(&lemmas::refinement(&monomial));
                 }
@@ -225,7 +225,7 @@ impl Solver {
         let (answer, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK);
         self.spent += work;
         match answer {
-            Satisfiability::Unknown => self.ask_z3(Products::Named),
+            Satisfiability::Unknown if self.scope.size() <= MAX_FOR_Z3 => self.ask_z3(Products::Named),
             answer => answer,
         }
     }
