@@ -41,5 +41,9 @@ pub const MAX_CASES: usize = 6;
 pub const MAX_CONDITION_LITERALS: usize = 3;
 pub const MAX_INVARIANTS_SHOWN: usize = 6;
 pub const MAX_ENSURES_SHOWN: usize = 8;
+/// In characters.
+pub const MAX_LINE_WIDTH: usize = 110;
+/// In nodes. A function's formula is sliced to about this size for each output.
+pub const DESCRIBED_FORMULA: usize = 150;
 /// In literals. A longer path is not searched for equations.
 pub const MAX_CUBE: usize = 80;

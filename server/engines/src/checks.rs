@@ -92,7 +92,7 @@ impl<'a> Checks<'a> {
                 let near = |solver: &mut Solver| solver.entails(&fails.claim.negated()).holds();
                 let answer = match solver.focused(&fails.claim.symbols(), near) {
                     true => Satisfiability::Unsatisfiable,
-                    false => solver.satisfy_exactly(&fails.claim),
+                    false => solver.satisfy_thoroughly(&fails.claim),
                 };
                 let reason = match answer {
                     Satisfiability::Unsatisfiable => {

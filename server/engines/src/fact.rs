@@ -39,6 +39,32 @@ impl Fact {
         Self::Binary(self.into(), op, right.into())
     }
 
+    /// About how many characters it takes.
+    pub(crate) fn width(&self) -> usize {
+        match self {
+            Self::Integer(value) => value.to_string().len(),
+            Self::Null | Self::Result | Self::Everything => 6,
+            Self::Name(name) => name.chars().count(),
+            Self::Old(inner) => inner.width() + 6,
+            Self::AtEntry(inner) | Self::Wrapped(_, inner) => inner.width() + 10,
+            Self::Member(inner, name) => inner.width() + name.chars().count() + 1,
+            Self::Cast(name, inner) => inner.width() + name.chars().count() + 4,
+            Self::Pointee(inner) | Self::Address(inner) | Self::Negative(inner) => {
+                inner.width() + 1
+            }
+            Self::Element(array, index) => {
+                array.width() + index.as_deref().map_or(2, Self::width) + 2
+            }
+            Self::Binary(left, _, right) | Self::Implies(left, right) => {
+                left.width() + right.width() + 4
+            }
+            Self::Compare(first, rest) => {
+                first.width() + rest.iter().map(|(_, next)| next.width() + 4).sum::<usize>()
+            }
+            Self::All(parts) | Self::Any(parts) => parts.iter().map(|part| part.width() + 4).sum(),
+        }
+    }
+
     pub(crate) fn compare(self, op: Comparison, right: Self) -> Self {
         Self::Compare(self.into(), vec![(op, right)])
     }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use holds_ir::Procedure;
 use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 
-use crate::budget::{CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES};
+use crate::budget::{
+    CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES, MAX_SUMMARY_FORMULA,
+};
 use crate::checks::{Checks, Conclusions};
 use crate::cra::{Iteration, Transitions};
 use crate::export::Exporter;
@@ -121,7 +123,9 @@ impl<'a> Analysis<'a> {
                 facts.clone(),
             ));
             self.solver.renew(INVARIANTS_WORK);
-            let invariants = Invariants::new(namer, ranges, &mut paths, &mut self.algebra());
+            let for_proof = checks.has_doubts();
+            let invariants =
+                Invariants::new(namer, ranges, &mut paths, &mut self.algebra(), for_proof);
             facts.invariants = invariants.shown;
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
@@ -134,6 +138,7 @@ impl<'a> Analysis<'a> {
         }
         self.solver.renew(DESCRIPTIONS_WORK);
         if !returned.guard.is_true()
+            && returned.guard.walk().size() <= MAX_SUMMARY_FORMULA
             && matches!(self.solver.satisfy(&returned.guard), Satisfiability::Unsatisfiable)
         {
             returned = Transition::impossible();

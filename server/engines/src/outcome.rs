@@ -48,6 +48,10 @@ pub enum Loss {
     RecursiveCall(Symbol),
     /// A call whose summary does not say what it leaves in some memory.
     CalleeWrites(Symbol),
+    /// A call whose summary does not say enough of its result.
+    CalleeResult(Symbol),
+    /// A library function, whose model does not say what it returns or writes.
+    Library(Symbol),
     /// A write that may or may not reach the value.
     AliasingWrite,
     /// A read of memory whose contents are not followed.

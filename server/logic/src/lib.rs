@@ -5,6 +5,7 @@
 mod closed_form;
 mod elimination;
 mod hull;
+mod ideal;
 mod language;
 mod polyhedra;
 mod range;
@@ -14,8 +15,8 @@ pub use closed_form::Fraction;
 pub use elimination::Cube;
 pub use hull::{Congruence, affine_hull, congruence_hull, convex_hull, implicant};
 pub use language::{
-    Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Slicer, Substitution, Symbol,
-    Symbols, Term, Walk,
+    Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Slicer, Substitution,
+    Symbol, Symbols, Term, Walk,
 };
 pub use polyhedra::{Affine, Constraint, Polyhedron};
 pub use range::Range;

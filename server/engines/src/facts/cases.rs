@@ -142,8 +142,10 @@ impl Search<'_> {
                 continue;
             }
             condition.insert(index, literal.clone());
-            for weaker in
-                weakenings(&literal).into_iter().filter(|weaker| self.vocabulary.can_phrase(weaker))
+            let is_input = |weaker: &Formula| weaker.symbols().into_iter().all(self.is_input);
+            for weaker in weakenings(&literal)
+                .into_iter()
+                .filter(|weaker| is_input(weaker) && self.vocabulary.can_phrase(weaker))
             {
                 let stronger = std::mem::replace(&mut condition[index], weaker);
                 if holds_under(&condition) {
@@ -159,10 +161,11 @@ impl Search<'_> {
 
 fn weakenings(literal: &Formula) -> Vec<Formula> {
     match literal.shape() {
-        Shape::NonPositive(term) => {
-            let differs = Formula::zero(&term.plus(-1)).negated();
-            vec![differs, Formula::non_positive(&term.plus(-1))]
+        // `n > 0` may become `n != 0` or `n >= 0`, but `c > 47` stays.
+        Shape::NonPositive(term) if term.constant().is_one() => {
+            vec![Formula::zero(&term.plus(-1)).negated(), Formula::non_positive(&term.plus(-1))]
         }
+        Shape::NonPositive(term) => vec![Formula::zero(&term.plus(-1)).negated()],
         Shape::Zero(term) if !term.range().is_natural() && !(-term).range().is_natural() => {
             vec![Formula::non_positive(term), Formula::non_positive(&-term)]
         }

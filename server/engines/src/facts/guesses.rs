@@ -8,8 +8,9 @@ use holds_logic::{
 };
 
 use super::Vocabulary;
-use super::selection::faces;
+use super::selection::{faces, relations};
 use super::slicing::path_taken;
+use crate::Fact;
 use crate::budget::MAX_CONVEX_DIMENSIONS;
 use crate::transition::Transition;
 
@@ -24,6 +25,8 @@ pub struct Head<'a> {
     /// What the loop writes.
     pub subjects: Vec<Symbol>,
     pub vocabulary: &'a Vocabulary,
+    /// Some check is open, so what no reader wants may yet be of use.
+    pub for_proof: bool,
 }
 
 /// `premise ==> claim`
@@ -31,6 +34,7 @@ pub struct Head<'a> {
 pub struct Guess {
     pub premise: Option<Formula>,
     pub claim: Formula,
+    pub is_hidden: bool,
 }
 
 impl Guess {
@@ -90,7 +94,7 @@ impl Head<'_> {
             );
         }
         let from_tests = self.near_tests(&variables);
-        let mut from_paths = Vec::new();
+        let (mut from_paths, mut hidden) = (Vec::new(), Vec::new());
         solver.assuming(&self.reached.image(variables.iter().copied()), |solver| {
             let is_constant = |variable: &Symbol| {
                 context.contains(variable) && self.arrival.value(*variable).as_constant().is_some()
@@ -103,26 +107,59 @@ impl Head<'_> {
                 claims.extend(faces(&[*subject], solver));
                 claims.extend(self.congruence(*subject, &ranges(*subject), solver));
             }
-            claims.extend(faces(
-                &varying[..varying.len().min(MAX_CONVEX_DIMENSIONS * 2 / 3)],
-                solver,
-            ));
+            let related = &varying[..varying.len().min(MAX_CONVEX_DIMENSIONS * 2 / 3)];
+            claims.extend(relations(related, self.vocabulary, solver));
+            if self.for_proof {
+                hidden = faces(related, solver);
+            }
         });
         let mut guesses: BTreeSet<Guess> = BTreeSet::new();
+        let is_own_test = |claim: &Formula| {
+            let is_near = |test: &Formula| match (test.shape(), claim.literal_term()) {
+                (Shape::NonPositive(own), Some(term)) => own.plus(-1) == *term,
+                (Shape::Not(equation), Some(term)) => Formula::zero(term) == *equation,
+                _ => false,
+            };
+            self.body.guard.conjuncts().iter().any(is_near)
+                && claim.walk().monomials.iter().all(|part| part.as_symbol().is_some())
+        };
         for claim in from_tests.into_iter().chain(from_paths) {
-            if matches!(claim.shape(), Shape::NonPositive(_)) {
-                guesses.extend(
-                    self.at_start(&claim, &context)
-                        .map(|premise| Guess { premise: Some(premise), claim: claim.clone() }),
-                );
+            let is_bound = matches!(claim.shape(), Shape::NonPositive(_));
+            let is_hidden = is_bound && !is_own_test(&claim);
+            if let Some(premise) = self.at_start(&claim, &context).filter(|_| is_bound) {
+                guesses.insert(Guess { premise: Some(premise), claim: claim.clone(), is_hidden });
             }
-            claims.push(claim);
+            if is_hidden && claim.symbols().len() > 2 { &mut hidden } else { &mut claims }
+                .push(claim);
         }
-        guesses.extend(claims.into_iter().map(|claim| Guess { premise: None, claim }));
+        hidden.retain(|claim| !claims.contains(claim));
+        hidden.extend(claims.extract_if(.., |claim| self.goes_without_saying(claim)));
+        for (claims, is_hidden) in [(claims, false), (hidden, true)] {
+            guesses.extend(claims.into_iter().map(|claim| Guess {
+                premise: None,
+                claim,
+                is_hidden,
+            }));
+        }
+        guesses.retain(|guess| self.for_proof || !guess.is_hidden);
         guesses.retain(|guess| {
             guess.claim.symbols().iter().any(|symbol| self.subjects.contains(symbol))
         });
         guesses
+    }
+
+    /// That a pointer which moves is not null, or that memory is still as it was on entry.
+    fn goes_without_saying(&self, claim: &Formula) -> bool {
+        let word = |symbol: &Symbol| self.vocabulary.words.get(symbol).map(|word| &word.fact);
+        match (claim.shape(), Vec::from_iter(claim.symbols()).as_slice()) {
+            (Shape::NonPositive(_), [only]) => self.vocabulary.is_pointer(*only),
+            (Shape::Zero(_), [now, before]) => {
+                *claim == Formula::equal(&(*now).into(), &(*before).into())
+                    && word(now).map(|now| Fact::AtEntry(now.clone().into())).as_ref()
+                        == word(before)
+            }
+            _ => false,
+        }
     }
 
     /// The loop's own tests, and what they become one step later.

@@ -8,11 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use holds_logic::{Formula, Solver, Symbol, Symbols};
 
+use super::comparison::add_chained;
 use super::guesses::{Guess, Head};
 use super::selection::{drop_implied, is_natural, preference};
 use super::{Namer, Vocabulary};
 use crate::Fact;
-use crate::budget::{GUESS_WORK, INVARIANTS_WORK, MAX_CONVEX_DIMENSIONS, MAX_INVARIANTS_SHOWN};
+use crate::budget::{
+    GUESS_WORK, INVARIANTS_WORK, MAX_CONVEX_DIMENSIONS, MAX_INVARIANTS_SHOWN, MAX_LINE_WIDTH,
+};
 use crate::cra::{Iteration, Transitions};
 use crate::model::{Liveness, Model};
 use crate::paths::{Evaluation, Node};
@@ -24,13 +27,21 @@ use crate::transition::Transition;
 pub fn observed_variables(namer: Namer) -> Vec<(Node, Symbol)> {
     let model = namer.model;
     let mut observed = Vec::new();
+    if namer.procedure.loops.is_empty() {
+        return observed;
+    }
+    let needed = Liveness::new(model, []);
     for found in &namer.procedure.loops {
         let head = found.head.index();
         let Some(cycle) = model.paths.cycles.get(&head) else { continue };
-        let (mut used, mut written) = (BTreeSet::new(), BTreeSet::new());
+        let (mut used, mut written, mut stepped) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for edge in model.edges_within(&cycle.members) {
             used.extend(edge.transition.walk().symbols);
-            written.extend(edge.transition.updates.keys().copied());
+            for (variable, value) in &edge.transition.updates {
+                written.insert(*variable);
+                stepped.extend(value.symbols().take(variable));
+            }
         }
         let before = model.edges.iter().filter(|edge| !cycle.members.contains(&edge.from));
         let first_values = before
@@ -41,9 +52,11 @@ pub fn observed_variables(namer: Namer) -> Vec<(Node, Symbol)> {
         let vocabulary = namer.inside(head, Some(found));
         let is_wanted = |variable: &Symbol| {
             let located_by = &model.variable(*variable).located_by;
-            let is_own = written.contains(variable) && located_by.is_empty();
             located_by.is_disjoint(&written)
-                && (is_own || used.contains(variable) || origins.contains(variable))
+                && match written.contains(variable) {
+                    true => stepped.contains(variable) || needed.is_live(head, *variable),
+                    false => used.contains(variable) || origins.contains(variable),
+                }
         };
         observed.extend(
             vocabulary.words.into_keys().filter(is_wanted).map(|variable| (head, variable)),
@@ -75,6 +88,7 @@ impl Invariants {
         ranges: &Ranges,
         summaries: &mut Evaluation<Transition>,
         algebra: &mut Transitions,
+        for_proof: bool,
     ) -> Self {
         let (model, liveness) = (namer.model, algebra.liveness);
         let (mut vocabularies, mut guesses) = (BTreeMap::new(), Guesses::new());
@@ -110,6 +124,7 @@ impl Invariants {
                 body: &body,
                 subjects,
                 vocabulary: &vocabulary,
+                for_proof,
             };
             let found = algebra.solver.rationed(GUESS_WORK, |solver| {
                 guesser.guesses(
@@ -143,12 +158,13 @@ impl Invariants {
         }
         let shown = namer.procedure.loops.iter().map(|found| {
             let head = found.head.index();
-            guesses
-                .get(&head)
-                .into_iter()
-                .flatten()
-                .filter_map(|guess| phrase(guess, &vocabularies[&head]))
-                .collect()
+            let mut facts = Vec::new();
+            for guess in guesses.get(&head).into_iter().flatten() {
+                phrase(guess, &vocabularies[&head])
+                    .into_iter()
+                    .for_each(|fact| add_chained(&mut facts, fact));
+            }
+            facts
         });
         Self { confirmed, shown: shown.collect() }
     }
@@ -166,7 +182,9 @@ fn phrase(guess: &Guess, vocabulary: &Vocabulary) -> Option<Fact> {
 fn select(guesses: &mut Vec<Guess>, vocabulary: &Vocabulary, solver: &mut Solver) -> bool {
     let all = Formula::all(guesses.iter().map(Guess::meaning));
     guesses.retain(|guess| {
-        guess.premise.iter().chain([&guess.claim]).all(|part| is_natural(part, vocabulary))
+        !guess.is_hidden
+            && guess.premise.iter().chain([&guess.claim]).all(|part| is_natural(part, vocabulary))
+            && phrase(guess, vocabulary).is_some_and(|fact| fact.width() <= MAX_LINE_WIDTH)
     });
     guesses.sort_by_cached_key(|guess| (guess.premise.is_some(), preference(&guess.claim)));
     drop_implied(guesses, Guess::meaning, vocabulary, solver);

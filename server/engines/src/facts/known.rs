@@ -3,7 +3,8 @@
 use holds_logic::{Formula, Solver, Symbol};
 
 use super::Vocabulary;
-use super::selection::{drop_implied, faces, is_natural, preference};
+use super::comparison::add_chained;
+use super::selection::{drop_implied, faces, is_natural, preference, relations};
 use crate::Fact;
 use crate::transition::Transition;
 
@@ -27,13 +28,18 @@ pub fn known(
             let mut all: Vec<Formula> =
                 variables.iter().flat_map(|variable| faces(&[*variable], solver)).collect();
             if variables.len() > 1 {
-                all.extend(faces(&variables, solver));
+                all.extend(relations(&variables, vocabulary, solver));
             }
             all
         });
-    facts.retain(|fact| is_natural(fact, vocabulary));
+    let is_address = |symbol: &Symbol| matches!(vocabulary.words[symbol].fact, Fact::Address(_));
+    facts.retain(|fact| is_natural(fact, vocabulary) && !fact.symbols().iter().all(is_address));
     facts.sort_by_cached_key(preference);
     facts.dedup();
     drop_implied(&mut facts, Formula::clone, vocabulary, solver);
-    facts.iter().take(MAX_FACTS).filter_map(|fact| vocabulary.phrase(fact)).collect()
+    let mut shown = Vec::new();
+    for fact in facts.iter().take(MAX_FACTS).filter_map(|fact| vocabulary.phrase(fact)) {
+        add_chained(&mut shown, fact);
+    }
+    shown
 }

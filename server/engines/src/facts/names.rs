@@ -31,6 +31,10 @@ impl Vocabulary {
         self.words.contains_key(&symbol)
     }
 
+    pub fn is_pointer(&self, symbol: Symbol) -> bool {
+        self.words.get(&symbol).is_some_and(|word| word.ty.is_pointer())
+    }
+
     /// Makes facts about these variables before any other, in this order.
     pub fn focus(&mut self, subjects: impl IntoIterator<Item = Symbol>) {
         for (position, subject) in subjects.into_iter().enumerate() {

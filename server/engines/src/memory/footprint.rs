@@ -183,11 +183,13 @@ impl<'a> Footprint<'a> {
                 } else {
                     Loss::CalleeWrites(symbol.clone())
                 };
-                let forgotten = result(Content::Arbitrary(Some(loss.clone())));
+                let of_result =
+                    if recursive { loss.clone() } else { Loss::CalleeResult(symbol.clone()) };
+                let forgotten = result(Content::Arbitrary(Some(of_result)));
                 forgotten.into_iter().chain(self.of_summary(call, summary, &loss)).collect()
             }
             Target::Library(symbol, function) => {
-                let loss = Loss::UnknownCallee(symbol.clone());
+                let loss = Loss::Library(symbol.clone());
                 let errno = anywhere_in([Root::errno()].into(), Class::Bytes, &loss);
                 let errno = function.sets_errno.then_some(errno);
                 self.of_library(call, function, &loss)

@@ -1,7 +1,7 @@
 //! What a call returns and what it obliges the caller to prove.
 
-use holds_ir::{Argument, Call, Scalar};
-use holds_logic::{Formula, Packed, Range, Term};
+use holds_ir::{Argument, Base, Call, Scalar, Symbol};
+use holds_logic::{Atom, Formula, Packed, Range, Term};
 
 use super::cells::Cells;
 use super::{Obligation, Origin, type_domain};
@@ -28,17 +28,15 @@ impl Invocation {
 impl<'a> Cells<'a> {
     pub fn invoke(&mut self, call: &'a Call, node: Node) -> Invocation {
         match self.footprint.callees.target(call) {
-            Target::Summarised { symbol, summary, .. } => {
-                self.apply(call, summary, node, &Loss::CalleeWrites(symbol.clone()))
-            }
+            Target::Summarised { symbol, summary, .. } => self.apply(call, summary, node, symbol),
             Target::Library(symbol, function) => {
-                self.library(call, function.returns, &Loss::UnknownCallee(symbol.clone()))
+                self.library(call, function.returns, &Loss::Library(symbol.clone()))
             }
             Target::Unseen { .. } => Invocation::guarded(Formula::constant(true)),
         }
     }
 
-    fn apply(&mut self, call: &Call, summary: &Summary, node: Node, loss: &Loss) -> Invocation {
+    fn apply(&mut self, call: &Call, summary: &Summary, node: Node, callee: &Symbol) -> Invocation {
         let inputs: Vec<Term> = (summary.inputs.iter())
             .map(|input| match at_call(input, call) {
                 Some(argument) => self.value(&argument),
@@ -89,15 +87,18 @@ impl<'a> Cells<'a> {
         }
         let (guard, values) =
             summary.transfer.as_ref().map_or((Formula::constant(true), Vec::new()), instance);
-        let opaque = values
-            .iter()
-            .filter_map(Term::as_atom)
-            .filter(|atom| !inputs.iter().any(|input| input.as_atom() == Some(atom)));
-        self.losses.extend(
-            opaque
-                .filter(|atom| atom.as_compound().is_none())
-                .map(|atom| (atom.clone(), loss.clone())),
-        );
+        for (value, output) in
+            values.iter().zip(&summary.outputs).filter(|(value, _)| !inputs.contains(value))
+        {
+            let loss = if matches!(output.place.base, Base::Local(_)) {
+                Loss::CalleeResult
+            } else {
+                Loss::CalleeWrites
+            };
+            self.losses.extend(
+                value.as_symbol().map(|symbol| (Atom::Symbol(symbol), loss(callee.clone()))),
+            );
+        }
         Invocation { guard, values, obligations }
     }
 

@@ -283,7 +283,7 @@ impl<'a> Cells<'a> {
                 }
                 Object::Storage(Base::Global(symbol)) => {
                     match job.globals.get(symbol).map(|usage| &usage.global) {
-                        Some(global) if global.initializers.is_some() => {
+                        Some(global) if global.initializers.is_some() || !symbol.is_external() => {
                             (global.size, global.constant)
                         }
                         _ => continue,

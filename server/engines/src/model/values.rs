@@ -220,7 +220,7 @@ fn arithmetic_result(exact: Term, ty: Scalar) -> Term {
 }
 
 fn binary(op: BinaryOp, left: &Term, right: &Term, ty: Scalar) -> Term {
-    let power = || Term::apply(Operator::PowerOfTwo, right, &Term::zero());
+    let power = || Term::apply(Operator::Power, right, &Term::int(2));
     let exact = match op {
         BinaryOp::Add => left + right,
         BinaryOp::Subtract => left - right,

@@ -106,7 +106,14 @@ fn binary(left: &Fact, op: BinaryOp, right: &Fact) -> (String, Level) {
         left,
         if is_quotient && op == BinaryOp::Multiply { Level::Prefix } else { left_level },
     );
-    let right = operand(right, right_level);
+    let right = match (op, right) {
+        (BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, Fact::Integer(mask))
+            if *mask > 9.into() =>
+        {
+            format!("{mask:#x}")
+        }
+        _ => operand(right, right_level),
+    };
     // `2**p` would read as a power.
     let sign = if sign == "*" && right.starts_with('*') { " * " } else { sign };
     (format!("{left}{sign}{right}"), level)

@@ -98,8 +98,12 @@ fn loss(loss: &Loss) -> Prose {
         Loss::CalleeWrites(callee) => {
             depends.words("memory that ").code(&callee.name).words(" may write")
         }
+        Loss::CalleeResult(callee) => depends.words("what ").code(&callee.name).words(" returns"),
+        Loss::Library(callee) => {
+            depends.words("what ").code(&callee.name).words(" returns or writes")
+        }
         Loss::AliasingWrite => depends.words("a value that a write through a pointer may change"),
-        Loss::UntrackedRead => depends.words("memory whose contents are not tracked"),
+        Loss::UntrackedRead => depends.words("a value in memory of which nothing is known"),
         Loss::Volatile => depends.words("a volatile or atomic read, which may give any value"),
         Loss::FloatingPoint => depends.words("floating-point arithmetic, which is not modelled"),
         Loss::EvaluationOrder => depends.words("an order of evaluation that C leaves open"),

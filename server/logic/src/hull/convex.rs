@@ -24,7 +24,7 @@ fn grow(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> {
             Satisfiability::Satisfiable(model) => model,
             Satisfiability::Unknown => break,
         };
-        let literals = linear_implicant(solver.assumptions(), dimensions, &model);
+        let literals = linear_implicant(solver.assumptions(), dimensions, &model, true);
         solver.charge(WORK_PER_LITERAL * literals.len() + constraints.len().pow(2));
         let cell = project(&literals, dimensions, &model);
         let joined = hull.join(&cell);

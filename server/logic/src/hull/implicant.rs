@@ -128,11 +128,12 @@ impl Resolver<'_> {
 }
 
 /// Equations and inequations over monomials that hold in the model and come close to implying the
-/// formulas, with the lemmas of what they and `terms` mention.
-pub(super) fn linear_implicant(
+/// formulas, with the lemmas of what they and `terms` mention; those of products only on request.
+pub fn linear_implicant(
     formulas: &[Formula],
     terms: &[Term],
     model: &Model,
+    of_products: bool,
 ) -> Vec<Formula> {
     let mut selector = Selector::new(model);
     formulas.iter().for_each(|formula| selector.select(formula, true));
@@ -152,7 +153,11 @@ pub(super) fn linear_implicant(
         }
         let Some(monomial) = pending.pop() else { return linear };
         if expanded.insert(monomial.clone()) {
-            selector.select(&lemmas::lemma(&monomial), true);
+            if of_products || monomial.as_atom().is_some() {
+                selector.select(&lemmas::lemma(&monomial), true);
+            } else {
+                pending.extend(monomial.factors().iter().cloned().map(Monomial::from));
+            }
             selector.select(
                 &lemmas::bounds(&monomial.clone().into(), &useful_range(&monomial, model)),
                 true,

@@ -15,6 +15,8 @@ pub use affine::affine_hull;
 pub use congruence::{Congruence, congruence_hull};
 pub use convex::convex_hull;
 pub use implicant::implicant;
+pub(crate) use implicant::linear_implicant;
+pub(crate) use projection::project;
 
 use crate::{Solver, Term, Walk};
 

@@ -57,7 +57,10 @@ impl Row {
     /// Divides by the common divisor, rounding as `row <= 0` allows over the integers. An equation
     /// that has a solution needs no rounding.
     fn tightened(mut self) -> Self {
-        let divisor = self.coefficients.iter().fold(Int::ZERO, |divisor, (_, own)| divisor.common_divisor(own));
+        let divisor = self
+            .coefficients
+            .iter()
+            .fold(Int::ZERO, |divisor, (_, own)| divisor.common_divisor(own));
         if divisor > Int::ONE {
             self.coefficients.iter_mut().for_each(|(_, own)| *own /= &divisor);
             self.constant = -(-&self.constant).floor_divide(&divisor);
@@ -75,7 +78,7 @@ impl Row {
     }
 }
 
-pub(super) fn project(literals: &[Formula], dimensions: &[Term], model: &Model) -> Vec<Constraint> {
+pub fn project(literals: &[Formula], dimensions: &[Term], model: &Model) -> Vec<Constraint> {
     let kept = dimensions.len();
     let mut values: Vec<Int> = dimensions.iter().map(|term| model.value(term)).collect();
     let mut numbers = FxHashMap::<Monomial, usize>::default();
@@ -117,8 +120,7 @@ pub(super) fn project(literals: &[Formula], dimensions: &[Term], model: &Model) 
 fn substitute_equations(mut equations: Vec<Row>, inequations: &mut [Row], kept: usize) -> Vec<Row> {
     let mut remaining = Vec::new();
     while let Some(pivot) = equations.pop() {
-        let Some(&(unknown, _)) = pivot.hidden(kept).min_by_key(|(_, own)| own.magnitude())
-        else {
+        let Some(&(unknown, _)) = pivot.hidden(kept).min_by_key(|(_, own)| own.magnitude()) else {
             remaining.extend((!pivot.coefficients.is_empty()).then_some(pivot));
             continue;
         };
@@ -148,13 +150,20 @@ fn cheapest_unknown(rows: &mut Vec<Row>, kept: usize, count: usize) -> Option<us
 }
 
 fn eliminate(mut rows: Vec<Row>, unknown: usize, values: &[Int]) -> Vec<Row> {
-    let (upper, lower): (Vec<_>, Vec<_>) =
-        rows.extract_if(.., |row| row.get(unknown).is_some()).partition(|row| row.of(unknown).positive());
+    let (upper, lower): (Vec<_>, Vec<_>) = rows
+        .extract_if(.., |row| row.get(unknown).is_some())
+        .partition(|row| row.of(unknown).positive());
     let resolvents: Vec<Row> = if upper.len() * lower.len() <= 2 * (upper.len() + lower.len()) {
-        upper.iter().flat_map(|upper| lower.iter().map(|lower| upper.without(unknown, lower))).collect()
+        upper
+            .iter()
+            .flat_map(|upper| lower.iter().map(|lower| upper.without(unknown, lower)))
+            .collect()
     } else {
         let slack = |row: &Row, scale: &Row| -row.value(values) * scale.of(unknown).magnitude();
-        let tightest = lower.iter().min_by(|a, b| slack(a, b).cmp(&slack(b, a))).expect("there is a lower bound");
+        let tightest = lower
+            .iter()
+            .min_by(|a, b| slack(a, b).cmp(&slack(b, a)))
+            .expect("there is a lower bound");
         upper.iter().chain(&lower).map(|row| row.without(unknown, tightest)).collect()
     };
     // Of rows that differ only in their constant, the one with the greatest implies the other.

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Atom, Formula, Term, digest, identified_by_digest};
 use crate::{Arithmetic, Int, Range};
 
-/// A shift by more than this is left symbolic.
-const MAX_SHIFT: usize = 256;
+/// A larger power is left symbolic.
+const MAX_POWER_BITS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operator {
@@ -24,8 +24,8 @@ pub enum Operator {
     BitAnd,
     BitOr,
     BitXor,
-    /// 2 to the power of the left operand; some value if that is negative. The right operand is 0.
-    PowerOfTwo,
+    /// The right operand, a constant above 1, to the power of the left; some value if that is negative.
+    Power,
     /// A product too large to expand.
     Product,
     /// Some function of its operands, one for each number.
@@ -73,9 +73,10 @@ impl Operator {
             Self::BitAnd => Some(left & right),
             Self::BitOr => Some(left | right),
             Self::BitXor => Some(left ^ right),
-            Self::PowerOfTwo => {
-                usize::try_from(left).ok().filter(|n| *n <= MAX_SHIFT).map(|n| Int::ONE << n)
-            }
+            Self::Power => usize::try_from(left)
+                .ok()
+                .filter(|n| n.saturating_mul(right.bits() - 1) <= MAX_POWER_BITS)
+                .map(|n| right.pow(n)),
             Self::Product | Self::Uninterpreted(_) => None,
         }
     }
@@ -120,8 +121,8 @@ impl Operator {
                     range.meet(&Range { low: Some(Int::ZERO), ..operand.clone() })
                 }),
             (Self::BitOr | Self::BitXor, _) => bit_hull(),
-            (Self::PowerOfTwo, _) if left.is_natural() => {
-                let power = |bound: &Option<Int>| self.evaluate(bound.as_ref()?, &Int::ZERO);
+            (Self::Power, Some(base)) if left.is_natural() => {
+                let power = |bound: &Option<Int>| self.evaluate(bound.as_ref()?, base);
                 Range { low: power(&left.low).or(Some(Int::ONE)), high: power(&left.high) }
             }
             (Self::Product, _) => left.times(right),
@@ -152,6 +153,18 @@ impl Term {
             (Operator::BitAnd | Operator::BitOr | Operator::BitXor, _) => {
                 bitwise(operator, left, right)
                     .unwrap_or_else(|| verbatim(left.min(right), left.max(right)))
+            }
+            (Operator::Power, Some(base))
+                if left.constant().positive()
+                    && left.plus(-left.constant()).range().is_natural() =>
+            {
+                match operator
+                    .evaluate(left.constant(), base)
+                    .filter(|_| left.as_constant().is_none())
+                {
+                    Some(factor) => verbatim(&left.plus(-left.constant()), right).scaled(&factor),
+                    None => verbatim(left, right),
+                }
             }
             (Operator::Product, _) => left * right,
             _ => verbatim(left, right),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Compound, Term, digest, identified_by_digest};
+use super::{Compound, Operator, Term, digest, identified_by_digest};
 use crate::{Arithmetic, Int, Range};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -62,6 +62,7 @@ impl Formula {
             return Self::constant(range.at_most(&Int::ZERO));
         }
         Self::by_cases(term, Self::non_positive)
+            .or_else(|| Self::by_quotient(term, false))
             .unwrap_or_else(|| Self::non_positive_verbatim(term))
     }
 
@@ -84,7 +85,9 @@ impl Formula {
         if !term.range().contains(&Int::ZERO) || !term.constant().modulo(&content).is_zero() {
             return Self::constant(false);
         }
-        Self::by_cases(term, Self::zero).unwrap_or_else(|| Self::zero_verbatim(term))
+        Self::by_cases(term, Self::zero)
+            .or_else(|| Self::by_quotient(term, true))
+            .unwrap_or_else(|| Self::zero_verbatim(term))
     }
 
     pub(crate) fn zero_verbatim(term: &Term) -> Self {
@@ -111,6 +114,42 @@ impl Formula {
             (false, true) => condition.negated(),
             (always, _) => Self::constant(always),
         })
+    }
+
+    /// A test of `x / m` or of `x - x % m` against a constant is a test of `x`.
+    fn by_quotient(term: &Term, is_equation: bool) -> Option<Self> {
+        let (dividend, divisor, factor, offset) =
+            term.summands().iter().find_map(|(monomial, own)| {
+                match monomial.as_atom()?.as_compound()? {
+                    Compound::Apply(Operator::FloorDivide, inner, by)
+                        if term.summands().len() == 1 =>
+                    {
+                        Some((inner, by.constant(), own.clone(), term.constant().clone()))
+                    }
+                    Compound::Apply(Operator::Modulo, inner, by)
+                        if term.summands().len() == inner.summands().len() + 1 =>
+                    {
+                        let rest = term + &(inner - &monomial.clone().into()).scaled(own);
+                        Some((
+                            inner,
+                            by.constant(),
+                            -own * by.constant(),
+                            rest.as_constant()?.clone(),
+                        ))
+                    }
+                    _ => None,
+                }
+            })?;
+        // `factor * quotient + offset <= 0`
+        let bound = |factor: Int, offset: Int| {
+            let limit = (-offset).floor_divide(&factor.magnitude());
+            match factor.positive() {
+                true => Self::less(dividend, &Term::int((limit + 1) * divisor)),
+                false => Self::at_most(&Term::int(-limit * divisor), dividend),
+            }
+        };
+        let other_side = is_equation.then(|| bound(-&factor, -&offset));
+        Some(Self::all(other_side.into_iter().chain([bound(factor, offset)])))
     }
 
     pub fn equal(left: &Term, right: &Term) -> Self {

@@ -36,7 +36,7 @@ fn random_term(random: &mut fastrand::Rng, values: &[Int], depth: u32) -> (Term,
         7 => apply(Operator::BitAnd, &right, &b),
         8 => apply(Operator::BitOr, &right, &b),
         9 => apply(Operator::BitXor, &right, &b),
-        10 if a < Int::from(9) => apply(Operator::PowerOfTwo, &Term::zero(), &Int::ZERO),
+        10 if a < Int::from(9) => apply(Operator::Power, &Term::int(2), &Int::from(2)),
         11 => (Term::indicator(&Formula::equal(&left, &right)), Int::from(u8::from(a == b))),
         _ => (Term::choice(&Formula::less(&left, &right), &left, &right), a.clone().min(b)),
     }

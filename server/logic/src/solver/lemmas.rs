@@ -5,6 +5,9 @@
 
 use crate::{Atom, Compound, Formula, Int, Monomial, Operator, Range, Term};
 
+/// A power is compared with another that is at most this many steps away.
+pub const MAX_EXPONENT: usize = 64;
+
 fn at_most(left: &Term, right: &Term) -> Formula {
     Formula::non_positive_verbatim(&(left - right))
 }
@@ -164,27 +167,10 @@ fn application(own: &Term, operator: Operator, left: &Term, right: &Term) -> For
                 &(left + right),
             )
         }
-        Operator::PowerOfTwo => Formula::all([
-            given([natural(left)], at_most(&left.plus(1), own)),
+        Operator::Power => Formula::all([
+            given([natural(left)], at_most(&(left * &right.plus(-1)).plus(1), own)),
             given([equal(left, &Term::zero())], equal(own, &Term::int(1))),
         ]),
         Operator::Product | Operator::Uninterpreted(_) => Formula::constant(true),
-    }
-}
-
-/// What exact reasoning adds to [`lemma`], beyond that products are products.
-pub fn refinement(monomial: &Monomial) -> Formula {
-    const TABULATED_POWERS: usize = 64;
-    match monomial.as_atom().and_then(Atom::as_compound) {
-        Some(Compound::Apply(Operator::PowerOfTwo, exponent, _)) => {
-            let own = Term::from(monomial.clone());
-            Formula::all((0..=TABULATED_POWERS).map(|n| {
-                given(
-                    [Formula::equal(exponent, &Term::int(n))],
-                    equal(&own, &Term::int(Int::ONE << n)),
-                )
-            }))
-        }
-        _ => Formula::constant(true),
     }
 }

@@ -6,6 +6,7 @@
 pub(crate) mod lemmas;
 mod linear;
 mod model;
+mod refinement;
 mod scope;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use std::collections::BTreeSet;
 
 use linear::Linear;
 pub use model::Model;
+use refinement::Refiner;
 use scope::Scope;
 
 use self::z3::{Products, Z3};
@@ -25,6 +27,10 @@ const LINEAR_QUERY_WORK: u64 = 20_000;
 const Z3_QUERY_WORK: u64 = 200_000;
 /// Charged for each query, for what its caller does with the answer.
 const QUERY_OVERHEAD: u64 = 30;
+/// Rounds of lemmas for products and powers, while a query has no more than so many subformulas.
+const REFINEMENTS: usize = 6;
+const THOROUGH_REFINEMENTS: usize = 24;
+const MAX_REFINED: usize = 2500;
 /// In nodes. Larger assumptions are sliced before a hull is taken.
 const FOCUS: usize = 120;
 /// In subformulas, lemmas included. Z3 seldom decides a larger query that is left to it.
@@ -124,7 +130,9 @@ impl Solver {
             let all = Formula::all(self.assumptions.iter().cloned());
             (all.walk().size() > 2 * FOCUS).then(|| Slicer::new(all))
         });
-        let Some(slicer) = slicer.as_ref().filter(|_| self.spent < self.deadline) else { return work(self) };
+        let Some(slicer) = slicer.as_ref().filter(|_| self.spent < self.deadline) else {
+            return work(self);
+        };
         let mut narrow = Self {
             assumptions: vec![slicer.around(focus, FOCUS)],
             slicer: Some(None),
@@ -159,17 +167,48 @@ impl Solver {
         self.observe(formula, &[])
     }
 
-    /// Like [`Self::satisfy`], but tries non-linear reasoning before it accepts a doubtful model.
+    /// Like [`Self::satisfy`], but adds lemmas for a while before it accepts a doubtful model.
     pub fn satisfy_exactly(&mut self, formula: &Formula) -> Satisfiability {
-        self.query(formula, |solver| match solver.check() {
-            Satisfiability::Satisfiable(model) if solver.scope.size() <= MAX_FOR_Z3 && model.may_be_spurious() => {
-                for monomial in solver.scope.monomials().to_vec() {
-                    solver.scope.assert(&lemmas::refinement(&monomial));
-                }
+        self.query(formula, |solver| solver.refine(formula, REFINEMENTS))
+    }
+
+    /// Like [`Self::satisfy_exactly`], but for longer, and it leaves a doubtful model to Z3.
+    pub fn satisfy_thoroughly(&mut self, formula: &Formula) -> Satisfiability {
+        self.query(formula, |solver| match solver.refine(formula, THOROUGH_REFINEMENTS) {
+            Satisfiability::Satisfiable(model)
+                if solver.scope.size() <= MAX_FOR_Z3 && model.may_be_spurious() =>
+            {
                 solver.ask_z3(Products::Exact)
             }
             answer => answer,
         })
+    }
+
+    fn refine(&mut self, formula: &Formula, rounds: usize) -> Satisfiability {
+        let mut formulas = self.assumptions.clone();
+        formulas.push(formula.clone());
+        let mut answer = self.check();
+        for _ in 0..rounds {
+            let Satisfiability::Satisfiable(model) = &answer else { break };
+            if self.spent >= self.deadline
+                || self.scope.size() > MAX_REFINED
+                || !model.may_be_spurious()
+            {
+                break;
+            }
+            let (lemmas, work) =
+                Refiner { formulas: &formulas, monomials: self.scope.monomials(), model }.lemmas();
+            self.spent += work;
+            if lemmas.is_empty() {
+                break;
+            }
+            lemmas.iter().for_each(|lemma| self.scope.assert(lemma));
+            match self.check() {
+                Satisfiability::Unknown => break,
+                decided => answer = decided,
+            }
+        }
+        answer
     }
 
     pub fn entails(&mut self, claim: &Formula) -> Entailment {
@@ -203,7 +242,11 @@ impl Solver {
         }
     }
 
-    fn query(&mut self, formula: &Formula, ask: impl FnOnce(&mut Self) -> Satisfiability) -> Satisfiability {
+    fn query(
+        &mut self,
+        formula: &Formula,
+        ask: impl FnOnce(&mut Self) -> Satisfiability,
+    ) -> Satisfiability {
         if formula.is_false() || self.assumptions.iter().any(Formula::is_false) {
             return Satisfiability::Unsatisfiable;
         }
@@ -225,7 +268,9 @@ impl Solver {
         let (answer, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK);
         self.spent += work;
         match answer {
-            Satisfiability::Unknown if self.scope.size() <= MAX_FOR_Z3 => self.ask_z3(Products::Named),
+            Satisfiability::Unknown if self.scope.size() <= MAX_FOR_Z3 => {
+                self.ask_z3(Products::Named)
+            }
             answer => answer,
         }
     }
@@ -236,7 +281,8 @@ impl Solver {
             self.starved = true;
             return Satisfiability::Unknown;
         }
-        let (answer, work) = self.z3.get_or_insert_with(Z3::new).check(&self.scope, products, budget);
+        let (answer, work) =
+            self.z3.get_or_insert_with(Z3::new).check(&self.scope, products, budget);
         self.spent += work;
         answer
     }

@@ -26,10 +26,13 @@ impl Model {
     /// Whether it gives a product or a power a value that its operands do not.
     pub(super) fn may_be_spurious(&self) -> bool {
         self.values.iter().any(|(monomial, own)| {
-            match (lemmas::factorisation(monomial), monomial.as_atom().and_then(Atom::as_compound)) {
+            match (lemmas::factorisation(monomial), monomial.as_atom().and_then(Atom::as_compound))
+            {
                 (Some((left, right)), _) => *own != self.value(&left) * self.value(&right),
-                (_, Some(Compound::Apply(operator @ Operator::PowerOfTwo, left, _))) => {
-                    operator.evaluate(&self.value(left), &Int::ZERO).is_some_and(|power| power != *own)
+                (_, Some(Compound::Apply(operator @ Operator::Power, left, base))) => {
+                    let exponent = self.value(left);
+                    !exponent.negative()
+                        && operator.evaluate(&exponent, base.constant()).as_ref() != Some(own)
                 }
                 _ => false,
             }

@@ -65,7 +65,8 @@ impl Scope {
             if self.is_declared.insert(monomial.clone()) {
                 self.declared.push(monomial.clone());
                 let known = self.lemmas.entry(monomial.clone()).or_insert_with(|| {
-                    lemmas::bounds(&monomial.clone().into(), &monomial.range()).and(&lemmas::lemma(monomial))
+                    lemmas::bounds(&monomial.clone().into(), &monomial.range())
+                        .and(&lemmas::lemma(monomial))
                 });
                 let known = known.clone();
                 self.assert(&known);

@@ -9,7 +9,12 @@ use super::*;
 use crate::{Domain, Int, Symbol};
 
 fn term(random: &mut Rng, depth: u32) -> Term {
-    let domains = [Domain::Integer, Domain::Natural, Domain::Unsigned { bits: 32 }, Domain::Unsigned { bits: 64 }];
+    let domains = [
+        Domain::Integer,
+        Domain::Natural,
+        Domain::Unsigned { bits: 32 },
+        Domain::Unsigned { bits: 64 },
+    ];
     (0..random.usize(1..4)).fold(Term::int(random.i32(-6..7)), |sum, _| {
         let index = random.usize(..6);
         let part = match random.u8(..if depth == 0 { 1 } else { 12 }) {
@@ -45,7 +50,10 @@ fn the_linear_solver_agrees_with_z3_on_sequences_of_queries() {
             match &answer {
                 Satisfiability::Satisfiable(model) => {
                     satisfiable += 1;
-                    assert!(scope.formulas().iter().all(|formula| model.satisfies(formula)), "seed {seed}");
+                    assert!(
+                        scope.formulas().iter().all(|formula| model.satisfies(formula)),
+                        "seed {seed}"
+                    );
                 }
                 Satisfiability::Unsatisfiable => {
                     impossible += 1;
@@ -59,7 +67,10 @@ fn the_linear_solver_agrees_with_z3_on_sequences_of_queries() {
             }
         }
     }
-    assert!(satisfiable > 1000 && impossible > 300 && undecided < 100, "{satisfiable} {impossible} {undecided}");
+    assert!(
+        satisfiable > 1000 && impossible > 300 && undecided < 100,
+        "{satisfiable} {impossible} {undecided}"
+    );
 }
 
 #[test]

@@ -48,11 +48,20 @@ fn value_of(numeral: &Integer) -> Option<Int> {
 
 impl Z3 {
     pub fn new() -> Self {
-        Self { solver: z3::Solver::new(), unknowns: FxHashMap::default(), translated: FxHashMap::default() }
+        Self {
+            solver: z3::Solver::new(),
+            unknowns: FxHashMap::default(),
+            translated: FxHashMap::default(),
+        }
     }
 
     /// Also gives the work done.
-    pub fn check(&mut self, scope: &Scope, products: Products, budget: u64) -> (Satisfiability, u64) {
+    pub fn check(
+        &mut self,
+        scope: &Scope,
+        products: Products,
+        budget: u64,
+    ) -> (Satisfiability, u64) {
         let mut parameters = Params::new();
         parameters.set_u32("rlimit", budget as u32);
         parameters.set_u32("timeout", BACKSTOP_MILLISECONDS);
@@ -72,7 +81,9 @@ impl Z3 {
         let before = self.work();
         let answer = match self.solver.check() {
             SatResult::Unsat => Satisfiability::Unsatisfiable,
-            SatResult::Sat => self.model(scope).map_or(Satisfiability::Unknown, Satisfiability::Satisfiable),
+            SatResult::Sat => {
+                self.model(scope).map_or(Satisfiability::Unknown, Satisfiability::Satisfiable)
+            }
             SatResult::Unknown => Satisfiability::Unknown,
         };
         let work = self.work().saturating_sub(before);

@@ -69,13 +69,17 @@ impl Linear {
             *self = Self::default();
         }
         let before = self.search.work();
-        let assumptions: Vec<_> = scope.formulas().iter().map(|formula| self.encode(formula, true)).collect();
-        let unknowns: Vec<_> = scope.monomials().iter().map(|monomial| self.unknown(monomial)).collect();
+        let assumptions: Vec<_> =
+            scope.formulas().iter().map(|formula| self.encode(formula, true)).collect();
+        let unknowns: Vec<_> =
+            scope.monomials().iter().map(|monomial| self.unknown(monomial)).collect();
         let answer = match self.search.run(&assumptions, &unknowns, budget * STEPS_PER_UNIT) {
             Answer::Impossible => Satisfiability::Unsatisfiable,
             Answer::GaveUp => Satisfiability::Unknown,
             Answer::Solved => {
-                let value = |unknown: &Variable| self.search.simplex.value(*unknown).as_integer().expect("it is solved");
+                let value = |unknown: &Variable| {
+                    self.search.simplex.value(*unknown).as_integer().expect("it is solved")
+                };
                 let values = scope.monomials().iter().cloned().zip(unknowns.iter().map(value));
                 Satisfiability::Satisfiable(Model { values: values.collect() })
             }
@@ -90,7 +94,9 @@ impl Linear {
     fn unknown(&mut self, monomial: &Monomial) -> Variable {
         match self.unknowns.get(monomial) {
             Some(known) => *known,
-            None => *self.unknowns.entry(monomial.clone()).or_insert(self.search.simplex.add_variable()),
+            None => {
+                *self.unknowns.entry(monomial.clone()).or_insert(self.search.simplex.add_variable())
+            }
         }
     }
 
@@ -115,7 +121,11 @@ impl Linear {
         if let Some(known) = self.forms.get(&form) {
             return *known;
         }
-        let summands: Vec<_> = form.summands().iter().map(|(monomial, own)| (self.unknown(monomial), own.into())).collect();
+        let summands: Vec<_> = form
+            .summands()
+            .iter()
+            .map(|(monomial, own)| (self.unknown(monomial), own.into()))
+            .collect();
         *self.forms.entry(form).or_insert(self.search.simplex.define(&summands))
     }
 

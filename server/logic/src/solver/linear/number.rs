@@ -66,7 +66,9 @@ impl Number {
     fn big(&self) -> RBig {
         match self {
             Self::Integer(value) => RBig::from(*value),
-            Self::Fraction(above, below) => RBig::from_parts_signed((*above).into(), (*below).into()),
+            Self::Fraction(above, below) => {
+                RBig::from_parts_signed((*above).into(), (*below).into())
+            }
             Self::Big(value) => RBig::clone(value),
         }
     }
@@ -179,7 +181,8 @@ impl Number {
 
 impl From<&Int> for Number {
     fn from(value: &Int) -> Self {
-        i128::try_from(value).map_or_else(|_| Self::Big(RBig::from(value.clone()).into()), Self::Integer)
+        i128::try_from(value)
+            .map_or_else(|_| Self::Big(RBig::from(value.clone()).into()), Self::Integer)
     }
 }
 
@@ -211,7 +214,9 @@ mod tests {
         let edges = [1, 2, 3, 6, 1 << 32, i64::MAX.into(), 1 << 63, 1 << 64, i128::MAX];
         let numerators = edges.iter().flat_map(|edge| [*edge, -edge]).chain([0, i128::MIN]);
         let values: Vec<RBig> = numerators
-            .flat_map(|above| edges.map(|below| RBig::from_parts_signed(above.into(), below.into())))
+            .flat_map(|above| {
+                edges.map(|below| RBig::from_parts_signed(above.into(), below.into()))
+            })
             .collect();
         for a in &values {
             let x = Number::of_big(a.clone());

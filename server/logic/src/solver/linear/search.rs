@@ -149,9 +149,15 @@ impl Search {
         while let Some(literal) = self.trail.literals.get(self.propagated).copied() {
             self.propagated += 1;
             self.trail.propagate(literal)?;
-            let Meaning::AtMost(variable, limit) = &self.meanings[literal.proposition()] else { continue };
+            let Meaning::AtMost(variable, limit) = &self.meanings[literal.proposition()] else {
+                continue;
+            };
             let is_upper = literal.is_positive();
-            let (side, bound) = if is_upper { (Side::Upper, limit.clone()) } else { (Side::Lower, limit.plus(&Number::ONE)) };
+            let (side, bound) = if is_upper {
+                (Side::Upper, limit.clone())
+            } else {
+                (Side::Lower, limit.plus(&Number::ONE))
+            };
             if !self.simplex.restrict(*variable, side, bound, literal)? {
                 continue;
             }
@@ -161,7 +167,8 @@ impl Search {
                     && let Meaning::AtMost(_, own) = &self.meanings[other.proposition()]
                     && (own > limit) == is_upper
                 {
-                    self.trail.assign(if is_upper { *other } else { !*other }, Cause::Literal(literal));
+                    self.trail
+                        .assign(if is_upper { *other } else { !*other }, Cause::Literal(literal));
                 }
             }
         }
@@ -171,7 +178,11 @@ impl Search {
     /// The parts of a true disjunction of which none is true yet.
     fn unsatisfied(&self, literal: Literal) -> Option<&[Literal]> {
         match &self.meanings[literal.proposition()] {
-            Meaning::Any(parts) if literal.is_positive() && !parts.iter().any(|part| self.trail.is_true(*part)) => Some(parts),
+            Meaning::Any(parts)
+                if literal.is_positive() && !parts.iter().any(|part| self.trail.is_true(*part)) =>
+            {
+                Some(parts)
+            }
             _ => None,
         }
     }
@@ -179,7 +190,9 @@ impl Search {
     /// How many of the comparisons that it implies are false of the present values.
     fn distance(&self, literal: Literal) -> usize {
         match &self.meanings[literal.proposition()] {
-            Meaning::AtMost(variable, limit) => usize::from((self.simplex.value(*variable) <= limit) != literal.is_positive()),
+            Meaning::AtMost(variable, limit) => {
+                usize::from((self.simplex.value(*variable) <= limit) != literal.is_positive())
+            }
             Meaning::All(parts) => parts.iter().map(|part| self.distance(*part)).sum(),
             Meaning::Any(_) => 0,
         }
@@ -187,12 +200,20 @@ impl Search {
 
     fn choose(&mut self, in_order: bool) -> Option<Literal> {
         let rest = &self.trail.literals[self.satisfied..];
-        let skipped = rest.iter().take_while(|literal| self.unsatisfied(**literal).is_none()).count();
-        let considered = if in_order { &rest[skipped..rest.len().min(skipped + 1)] } else { &rest[skipped..] };
-        let heat = |parts: &[Literal]| parts.iter().map(|part| self.trail.activity(*part)).fold(0.0, f64::max);
+        let skipped =
+            rest.iter().take_while(|literal| self.unsatisfied(**literal).is_none()).count();
+        let considered =
+            if in_order { &rest[skipped..rest.len().min(skipped + 1)] } else { &rest[skipped..] };
+        let heat = |parts: &[Literal]| {
+            parts.iter().map(|part| self.trail.activity(*part)).fold(0.0, f64::max)
+        };
         let open = considered.iter().rev().filter_map(|literal| self.unsatisfied(*literal));
         let parts = open.max_by(|a, b| heat(a).total_cmp(&heat(b))).unwrap_or_default();
-        let choice = parts.iter().copied().filter(|part| self.trail.is_open(*part)).min_by_key(|part| self.distance(*part));
+        let choice = parts
+            .iter()
+            .copied()
+            .filter(|part| self.trail.is_open(*part))
+            .min_by_key(|part| self.distance(*part));
         self.trail.work += (skipped + considered.len() + 4 * parts.len()) as u64 / 2;
         self.satisfied += skipped;
         choice
@@ -202,7 +223,8 @@ impl Search {
     fn split(&mut self, integers: &[Variable]) -> Option<Literal> {
         let simplex = &mut self.simplex;
         simplex.work += integers.len() as u64 / 2;
-        let fractional = integers.iter().copied().filter(|variable| !simplex.value(*variable).is_integer());
+        let fractional =
+            integers.iter().copied().filter(|variable| !simplex.value(*variable).is_integer());
         let mut variable = fractional.min_by_key(|variable| {
             let narrow = simplex.width(*variable).filter(|width| *width < NARROW);
             (narrow.is_none(), narrow, simplex.row(*variable).map(Vec::len))

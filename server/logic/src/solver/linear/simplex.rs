@@ -63,7 +63,13 @@ fn coefficient(form: &Form, variable: Variable) -> &Number {
 impl Simplex {
     pub fn add_variable(&mut self) -> Variable {
         let (bounds, users) = ([None, None], Vec::new());
-        self.columns.push(Column { value: Number::ZERO, bounds, row: None, users, is_suspect: false });
+        self.columns.push(Column {
+            value: Number::ZERO,
+            bounds,
+            row: None,
+            users,
+            is_suspect: false,
+        });
         self.columns.len() - 1
     }
 
@@ -72,9 +78,13 @@ impl Simplex {
         let defined = self.add_variable();
         self.columns[defined].row = Some(Form::new());
         for (variable, factor) in summands {
-            let part = self.columns[*variable].row.clone().unwrap_or_else(|| vec![(*variable, Number::ONE)]);
+            let part = self.columns[*variable]
+                .row
+                .clone()
+                .unwrap_or_else(|| vec![(*variable, Number::ONE)]);
             self.add_to_row(defined, factor, &part, None);
-            self.columns[defined].value = self.value(defined).plus(&self.value(*variable).times(factor));
+            self.columns[defined].value =
+                self.value(defined).plus(&self.value(*variable).times(factor));
         }
         defined
     }
@@ -109,11 +119,19 @@ impl Simplex {
     }
 
     /// Says whether the bound is news.
-    pub fn restrict(&mut self, variable: Variable, side: Side, limit: Number, reason: Literal) -> Result<bool, Conflict> {
+    pub fn restrict(
+        &mut self,
+        variable: Variable,
+        side: Side,
+        limit: Number,
+        reason: Literal,
+    ) -> Result<bool, Conflict> {
         if self.bound(variable, side).is_some_and(|known| side.admits(&limit, &known.limit)) {
             return Ok(false);
         }
-        if let Some(other) = self.bound(variable, side.opposite()).filter(|other| !side.admits(&limit, &other.limit)) {
+        if let Some(other) =
+            self.bound(variable, side.opposite()).filter(|other| !side.admits(&limit, &other.limit))
+        {
             return Err(vec![reason, other.reason]);
         }
         if !side.admits(&limit, self.value(variable)) {
@@ -130,22 +148,30 @@ impl Simplex {
     /// Brings every variable within its bounds, unless `work` passes `deadline` first.
     pub fn repair(&mut self, deadline: u64) -> Result<(), Conflict> {
         for pivots in 0.. {
-            let Some((basic, side)) = self.first_violation().filter(|_| self.work < deadline) else { break };
+            let Some((basic, side)) = self.first_violation().filter(|_| self.work < deadline)
+            else {
+                break;
+            };
             let row = self.row(basic).expect("it is basic");
             // The bound that stops a variable from moving so as to help.
             let stop = |own: &Number| if own.is_negative() { side } else { side.opposite() };
             let movable = row.iter().filter(|(variable, own)| {
-                self.bound(*variable, stop(own)).is_none_or(|bound| bound.limit != *self.value(*variable))
+                self.bound(*variable, stop(own))
+                    .is_none_or(|bound| bound.limit != *self.value(*variable))
             });
             let expense = |(variable, own): &&(Variable, Number)| {
-                (pivots < GREEDY_PIVOTS).then(|| (!own.is_unit(), self.columns[*variable].users.len()))
+                (pivots < GREEDY_PIVOTS)
+                    .then(|| (!own.is_unit(), self.columns[*variable].users.len()))
             };
             let Some((entering, own)) = movable.min_by_key(expense).cloned() else {
                 let stops = row.iter().map(|(variable, own)| (*variable, stop(own)));
-                let bounds = stops.chain([(basic, side)]).filter_map(|(variable, side)| self.bound(variable, side));
+                let bounds = stops
+                    .chain([(basic, side)])
+                    .filter_map(|(variable, side)| self.bound(variable, side));
                 return Err(bounds.map(|bound| bound.reason).collect());
             };
-            let gap = self.bound(basic, side).expect("it is violated").limit.minus(self.value(basic));
+            let gap =
+                self.bound(basic, side).expect("it is violated").limit.minus(self.value(basic));
             self.shift(entering, &gap.times(&own.inverse()));
             self.pivot(basic, entering, &own);
         }
@@ -158,7 +184,9 @@ impl Simplex {
         self.suspects.retain(|variable| {
             let column = &mut self.columns[*variable];
             let violated = [Side::Lower, Side::Upper].into_iter().find(|side| {
-                column.bounds[*side as usize].as_ref().is_some_and(|bound| !side.admits(&bound.limit, &column.value))
+                column.bounds[*side as usize]
+                    .as_ref()
+                    .is_some_and(|bound| !side.admits(&bound.limit, &column.value))
             });
             if first.is_none_or(|(earlier, _)| *variable < earlier) {
                 first = violated.map(|side| (*variable, side)).or(first);
@@ -209,7 +237,13 @@ impl Simplex {
     }
 
     /// Adds `factor * form` to the row of `basic`, and leaves out `dropped`.
-    fn add_to_row(&mut self, basic: Variable, factor: &Number, form: &Form, dropped: Option<Variable>) {
+    fn add_to_row(
+        &mut self,
+        basic: Variable,
+        factor: &Number,
+        form: &Form,
+        dropped: Option<Variable>,
+    ) {
         let old = self.columns[basic].row.take().expect("it is basic");
         let mut row = Form::with_capacity(old.len() + form.len());
         self.work += 4 + old.len() as u64 / 2;

@@ -43,7 +43,12 @@ impl Trail {
     pub fn add_proposition(&mut self) -> Literal {
         self.is_true.extend([false, false]);
         self.watchers.extend([Vec::new(), Vec::new()]);
-        self.propositions.push(Proposition { level: 0, cause: Cause::Chosen, activity: 0.0, is_seen: false });
+        self.propositions.push(Proposition {
+            level: 0,
+            cause: Cause::Chosen,
+            activity: 0.0,
+            is_seen: false,
+        });
         Literal::of(self.propositions.len() - 1)
     }
 
@@ -139,7 +144,9 @@ impl Trail {
             match self.propositions[literal.proposition()].cause {
                 _ if open == 0 => break literal,
                 Cause::Clause(index) => {
-                    causes.extend(self.clauses[index].iter().filter(|own| **own != literal).map(|own| !*own));
+                    causes.extend(
+                        self.clauses[index].iter().filter(|own| **own != literal).map(|own| !*own),
+                    );
                 }
                 Cause::Literal(cause) => causes.push(cause),
                 Cause::Chosen => unreachable!("a choice is the first literal of its level"),
