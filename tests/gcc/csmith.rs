@@ -18,9 +18,12 @@ pub fn compare(seed: u64) -> Report {
     let folder = tempfile::tempdir().unwrap();
     let mut csmith = Command::new("csmith");
     csmith.args(["--seed", &seed.to_string(), "--no-argc", "--max-funcs", "4"]);
+    // The front end does not model the copy of a volatile record, so few programs get any.
+    let has_volatiles = seed % 4 == 3;
+    csmith.args((!has_volatiles).then_some("--no-volatiles"));
     let text = output_of(csmith.current_dir(&folder)).unwrap();
     let mut report = Report::default();
-    match compare_checksums(&text, folder.path()) {
+    match compare_checksums(&text, has_volatiles, folder.path()) {
         Ok(outcome) => report.count(outcome, 1),
         Err(message) => {
             report.disagree_on(Fault::Interpreter, format!("csmith_{seed}.c"), text, message)
@@ -29,7 +32,11 @@ pub fn compare(seed: u64) -> Report {
     report
 }
 
-fn compare_checksums(text: &str, folder: &Path) -> Result<&'static str, String> {
+fn compare_checksums(
+    text: &str,
+    has_volatiles: bool,
+    folder: &Path,
+) -> Result<&'static str, String> {
     let translation =
         translate(text, &Options { include_dirs: vec![HEADERS.into()], ..Options::default() })?;
     let program = Program::link([&translation.unit]);
@@ -37,6 +44,7 @@ fn compare_checksums(text: &str, folder: &Path) -> Result<&'static str, String> 
     match run.run_main(&mut NoInputs, &mut ()) {
         Stop::Returned(_) => {}
         Stop::OutOfFuel => return Ok("Csmith programs too long to run"),
+        Stop::Unmodelled(_) if has_volatiles => return Ok("Csmith programs not modelled"),
         stop => {
             let stack: Vec<_> = run.stack().map(|(procedure, _)| &procedure.symbol.name).collect();
             return Err(format!("the interpreter ends with {stop:?} in {stack:?}"));

@@ -51,20 +51,21 @@ struct Lines {
 pub struct Lowered {
     translation: Translation,
     driver: Symbol,
-    /// Leaves out the driver.
+    /// Leaves out the functions of the driver.
     lines: HashMap<Symbol, Lines>,
 }
 
 impl Lowered {
     pub fn of(subject: &Subject) -> Result<Self, String> {
-        // The declaration shares the first line that has code, so that no line moves.
+        // The declaration shares the line after the `#include`, so that no line moves.
         let program = subject.text.replacen("\n", "\nint printf(const char *, ...); ", 1);
         let text = program + &subject.driver;
         let translation =
             translate(&text, &Options { ignore_host_headers: true, ..Options::default() })?;
         let driver = Symbol::external(&subject.driver_name());
         let line = |span: Span| text[..span.start as usize].matches('\n').count() + 1;
-        let functions = translation.functions.iter().filter(|function| function.symbol != driver);
+        let last_line = subject.text.lines().count();
+        let functions = translation.functions.iter().filter(|it| line(it.name) <= last_line);
         let lines = functions.filter_map(|function| {
             let procedure = &translation.unit.procedures[*function.procedure.as_ref().ok()?];
             let loops = procedure.loops.iter().zip(&function.loops);

@@ -17,7 +17,8 @@ pub struct Subject {
     pub text: String,
     /// What holds is shown. It has the lines of `text`, and differs only to plant a wrong answer.
     pub analysed: String,
-    /// Defines `void drive_SEED(void)`. It follows the text, and is hidden from holds.
+    /// Defines `void drive_SEED(void)` and what the text leaves without a body. It
+    /// follows the text, and is hidden from holds.
     pub driver: String,
 }
 

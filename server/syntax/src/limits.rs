@@ -24,6 +24,8 @@ pub const TYPE_DEPTH: u16 = 256;
 pub const OBJECT_BYTES: u64 = 1 << 56;
 /// Scalars that one initialiser sets.
 pub const INITIALIZER_ENTRIES: usize = 2_000_000;
+/// Volatile scalars that a copy of a record reads one by one. Past it, the copy holds anything.
+pub const VOLATILE_COPY_SCALARS: usize = 512;
 /// An expression is cut into temporaries at this depth, so that readers of the IR may recurse.
 pub const IR_EXPRESSION_DEPTH: u32 = 128;
 

@@ -4,6 +4,7 @@
 //! operands. It may overflow or run for ever: a run is judged up to that point. Names at file scope
 //! end in the seed, so that many programs can share a process.
 
+mod aliases;
 mod asserts;
 mod driver;
 mod expressions;
@@ -43,7 +44,7 @@ pub fn generate(seed: u64) -> Subject {
         seed,
         spice: [3, 15, 30, 50][random.usize(..4)],
         random,
-        lines: vec!["#include <assert.h>".to_owned()],
+        lines: Vec::new(),
         indent: 0,
         scope: Scope::default(),
         exported: Scope::default(),
@@ -64,7 +65,9 @@ pub fn generate(seed: u64) -> Subject {
     } else {
         generator.function(false);
     }
-    let text = std::mem::take(&mut generator.lines).join("\n") + "\n";
+    let code = std::mem::take(&mut generator.lines).join("\n");
+    let text = format!("#include <assert.h>\n{}{code}\n", generator.aliasing_declarations(&code));
+    generator.functions_out_of_sight();
     generator.driver(closed);
     let draft = Subject::new(seed, &text, &(generator.lines.join("\n") + "\n"));
     asserts::fit(&draft, &mut generator.random)

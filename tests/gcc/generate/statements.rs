@@ -33,7 +33,8 @@ impl Generator {
             50..57 => self.declaration(),
             57..65 => self.probe(),
             65..70 => self.jump(),
-            70..80 if self.spicy() => self.memory_effect(),
+            70..85 if self.spicy() || self.chance(10) => self.aliasing_statement(),
+            85..87 if may_nest => self.shadowing_block(),
             _ => self.assignment(),
         }
     }
@@ -89,33 +90,14 @@ impl Generator {
                 self.scope.add_integer(&format!("{name}.whole"));
                 self.scope.add_integer(&format!("{name}.low"));
             }
+            (6, _) if self.spicy() => self.heap_declaration(),
+            (7, _) if self.spicy() => {
+                let (ty, name) = (self.integer_type(), self.fresh("kept"));
+                self.line(format!("static {ty} {name} = 1;"));
+                self.scope.add_scalar(&name, ty);
+            }
             _ => self.scalar_declaration(),
         }
-    }
-
-    /// A write that changes something under another name.
-    fn memory_effect(&mut self) {
-        let (Some(pointer), Some(other)) = (self.pointer(), self.pointer()) else {
-            return self.assignment();
-        };
-        let (records, movable) = (self.scope.records.clone(), self.scope.movable.clone());
-        let statement = match self.random.u32(..8) {
-            0..=2 if !movable.is_empty() => {
-                let (name, targets) = self.pick(&movable);
-                format!("{name} = {};", self.pick(&targets))
-            }
-            0..=3 if !records.is_empty() => {
-                format!("*{} = *{};", self.pick(&records), self.pick(&records))
-            }
-            4 => {
-                format!("((unsigned char *){pointer})[{}] = {};", self.random.u32(..2), self.atom())
-            }
-            5 => format!("*(unsigned *){pointer} += {};", self.atom()),
-            6 if self.chance(50) => format!("__builtin_memmove({pointer}, {other}, sizeof(int));"),
-            6 => format!("__builtin_memset({pointer}, 0, sizeof(int));"),
-            _ => format!("*({} ? {pointer} : {other}) = {};", self.comparison(), self.atom()),
-        };
-        self.line(statement);
     }
 
     fn branch(&mut self) {
@@ -170,6 +152,10 @@ impl Generator {
             4 if self.chance(50) => format!("{left} % 2"),
             _ => left,
         };
+        self.probe_of(&quantity);
+    }
+
+    pub fn probe_of(&mut self, quantity: &str) {
         self.line(format!("{PROBE}({quantity});"));
     }
 }

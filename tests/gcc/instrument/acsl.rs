@@ -36,7 +36,7 @@ pub fn to_c(fact: &str, frozen: &[&str], entry_values: &mut Vec<String>) -> Resu
     translated.map_err(|cause| format!("cannot read the fact `{fact}`: {cause}"))
 }
 
-fn is_word(character: char) -> bool {
+pub fn is_word(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\\')
 }
 

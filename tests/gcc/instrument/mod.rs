@@ -47,8 +47,7 @@ impl Writer<'_> {
             claimed.ok_or_else(|| format!("the report has no function at line {number}"))?;
         let (before, parameters) =
             header.trim_end_matches(") {").split_once('(').expect("a header");
-        let (result, _name) =
-            before.trim_start_matches("static ").rsplit_once(' ').expect("a type");
+        let result = before.trim_start_matches("static ").trim_end_matches(acsl::is_word).trim();
         let parameters: Vec<_> =
             parameters.split(',').filter_map(|it| it.rsplit([' ', '*']).next()).collect();
         self.entry_values.clear();

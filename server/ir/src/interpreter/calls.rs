@@ -77,7 +77,7 @@ impl<'p> Machine<'_, 'p> {
         receiver: Option<LocalId>,
     ) -> Step<()> {
         let caller = *self.frame();
-        let modelled = self.library_call(&callee.name, arguments)?;
+        let modelled = self.library_call(&callee.name, arguments, receiver.is_some())?;
         if modelled.is_none() {
             self.state.determined = false;
             if !self.inputs.may_pass_over(callee) {

@@ -22,15 +22,12 @@ pub fn global(symbols: &mut Symbols, id: EntityId, unlowered: &mut Vec<Unlowered
     if !mentions.is_empty() {
         unlowered.push(Unlowered { function: None, mentions });
     }
-    let has_volatile = types.layout(entity.ty.innermost()).is_some_and(|it| it.has_volatile);
+
     Global {
         symbol: symbols.symbol(id),
         size,
         scalar: types.scalar(&entity.ty),
-        constant: entity.ty.has(Type::CONST)
-            && !entity.ty.is_volatile()
-            && !has_volatile
-            && size.is_some(),
+        constant: entity.ty.has(Type::CONST) && !types.has_volatile(&entity.ty) && size.is_some(),
         initializers: initializers.filter(|_| size.is_some() && !entity.traits.weak),
     }
 }

@@ -1,13 +1,13 @@
 //! Declarations of locals, and the stores that initialise them.
 
 use holds_ir as ir;
-use holds_ir::{Action, Place, Scalar, Step};
+use holds_ir::{Action, Place, Scalar};
 
 use super::function::{Lowering, whole};
 use super::order::Group;
 use super::place::Location;
 use crate::ast::{Designator, Entry, Expr, ExprKind, Initializer, VariableId};
-use crate::types::{Integer, Length, Shape, Type};
+use crate::types::{Length, Shape, Type};
 
 impl<'a> Lowering<'a, '_> {
     pub fn declare(&mut self, variable: VariableId, initializer: Option<&'a Initializer>) {
@@ -80,7 +80,7 @@ impl<'a> Lowering<'a, '_> {
                     ty = &layout.members[*index].ty;
                 }
                 Designator::Element(index) => {
-                    location.place.path.push(self.constant_index(ty, *index));
+                    location = self.constant_element(location, ty, *index);
                     ty = if let Shape::Array(element, _) = &ty.shape { element } else { ty };
                 }
             }
@@ -88,18 +88,11 @@ impl<'a> Lowering<'a, '_> {
         location
     }
 
-    fn constant_index(&self, array: &Type, index: u64) -> Step {
-        let int = Integer::INT;
-        let ty = if int.holds(index.into()) { int } else { self.symbols.types.size_t() };
-        self.index(array, ir::Expr::int(index.into(), ty.ir()))
-    }
-
     fn store_string(&mut self, location: &Location, array: &Type, units: &[u32]) {
         let Shape::Array(element, length) = &array.shape else { return };
         let length = if let Length::Fixed(length) = length { *length } else { u64::MAX };
         for (index, &unit) in (0..length).zip(units) {
-            let mut location = location.clone();
-            location.place.path.push(self.constant_index(array, index));
+            let location = self.constant_element(location.clone(), array, index);
             let target = self.access(location, element);
             if let Scalar::Int(ty) = target.ty {
                 self.store(target, ir::Expr::int(unit.into(), ty), false);

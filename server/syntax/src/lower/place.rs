@@ -6,7 +6,8 @@ use holds_ir::{Access, Action, Base, BinaryOp, BitField, Field, Place, Scalar, S
 use super::function::{Lowering, whole};
 use super::order::Group;
 use crate::ast::{Expr, ExprKind, Update};
-use crate::types::{Length, Member, Shape, Type};
+use crate::limits;
+use crate::types::{Integer, Length, Member, Shape, Type};
 
 #[derive(Clone)]
 pub struct Location {
@@ -70,7 +71,7 @@ impl<'a> Lowering<'a, '_> {
         location
     }
 
-    pub fn index(&self, array: &Type, index: ir::Expr) -> Step {
+    fn index(&self, array: &Type, index: ir::Expr) -> Step {
         let (stride, length) = match &array.shape {
             Shape::Array(element, Length::Fixed(n)) => (self.symbols.types.size(element), Some(*n)),
             Shape::Array(element, _) => (self.symbols.types.size(element), None),
@@ -82,7 +83,7 @@ impl<'a> Lowering<'a, '_> {
     /// A record that is not an lvalue.
     fn record(&mut self, expr: &'a Expr) -> Place {
         match &expr.kind {
-            ExprKind::Load(lvalue) if !self.has_volatile(&lvalue.ty) => {
+            ExprKind::Load(lvalue) if !self.symbols.types.has_volatile(&lvalue.ty) => {
                 return self.place(lvalue).place;
             }
             ExprKind::Comma(first, last) => {
@@ -105,10 +106,7 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::Assign(target, value) => {
                 self.assign_record(target, value, Some(local));
             }
-            ExprKind::Load(volatile) => {
-                self.effects(volatile);
-                self.graph.emit(Action::Declare(local));
-            }
+            ExprKind::Load(volatile) => self.read_volatile(local, volatile),
             _ => {
                 self.effects(expr);
                 self.forget(whole(local), &expr.ty);
@@ -117,8 +115,47 @@ impl<'a> Lowering<'a, '_> {
         whole(local)
     }
 
-    fn has_volatile(&self, ty: &Type) -> bool {
-        ty.is_volatile() || self.symbols.types.layout(ty).is_some_and(|it| it.has_volatile)
+    /// Copies a record into `local`, and reads each of its volatile scalars as such.
+    fn read_volatile(&mut self, local: ir::LocalId, record: &'a Expr) {
+        let source = self.place(record);
+        let (mut pending, mut stores) =
+            (vec![(Location::from(whole(local)), source.clone(), record.ty.clone())], Vec::new());
+        let types = self.symbols.types;
+        while let Some((to, from, ty)) = pending.pop() {
+            let room = limits::VOLATILE_COPY_SCALARS.saturating_sub(stores.len() + pending.len());
+            match (&ty.shape, types.layout(&ty)) {
+                _ if !types.has_volatile(&ty) => {}
+                (_, Some(layout)) if layout.members.len() <= room => {
+                    pending.extend(layout.members.iter().map(|member| {
+                        let [to, from] =
+                            [&to, &from].map(|record| self.member(record.clone(), member));
+                        (to, from, member.ty.clone().qualified(ty.qualifiers))
+                    }))
+                }
+                (&Shape::Array(ref element, Length::Fixed(length)), _) if length <= room as u64 => {
+                    pending.extend((0..length).map(|index| {
+                        let [to, from] = [&to, &from]
+                            .map(|array| self.constant_element(array.clone(), &ty, index));
+                        (to, from, Type::clone(element))
+                    }))
+                }
+                _ if ty.is_scalar() => {
+                    let value = ir::Expr::Load(self.access(from, &ty).into());
+                    stores
+                        .push(Action::Store { target: self.access(to, &ty.unqualified()), value });
+                }
+                _ => return self.graph.emit(Action::Declare(local)),
+            }
+        }
+        self.copy(whole(local), source.place, &record.ty);
+        stores.into_iter().for_each(|store| self.graph.emit(store));
+    }
+
+    pub fn constant_element(&self, mut array: Location, ty: &Type, index: u64) -> Location {
+        let int = Integer::INT;
+        let index_type = if int.holds(index.into()) { int } else { self.symbols.types.size_t() };
+        array.place.path.push(self.index(ty, ir::Expr::int(index.into(), index_type.ir())));
+        array
     }
 
     /// Gives the object any value.

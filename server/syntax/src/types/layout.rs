@@ -26,7 +26,8 @@ pub struct Packing {
 }
 
 impl Types {
-    /// Absent where the size of a member is unknown.
+    /// Absent where the size of a member is unknown, and where gcc goes by its machine modes: for a
+    /// bit-field of a realigned type, and on i386 for a record that is one atomic 64-bit word.
     pub fn lay_out(&self, declared: Vec<MemberDeclaration>, packing: &Packing) -> Option<Layout> {
         let mut layout = Layout {
             members: Vec::with_capacity(declared.len()),
@@ -41,6 +42,9 @@ impl Types {
         let round_up = |bits: u64, bytes: u32| bits.next_multiple_of((8 * u64::from(bytes)).max(1));
         let mut end = 0;
         for MemberDeclaration { name, ty, width, alignment: asked, packed } in declared {
+            if width.is_some() && ty.alignment != 0 {
+                return None;
+            }
             let packed = packed || packing.packed;
             let natural = self.alignment(&ty)?;
             let type_bits = match ty.shape {
@@ -70,7 +74,7 @@ impl Types {
             (end / 8 <= limits::OBJECT_BYTES).then_some(())?;
             layout.alignment = layout.alignment.max(alignment);
             let inner = self.layout(ty.innermost());
-            layout.has_volatile |= ty.is_volatile() || inner.is_some_and(|it| it.has_volatile);
+            layout.has_volatile |= self.has_volatile(&ty);
             layout.depth = layout.depth.max(ty.depth + inner.map_or(0, |it| it.depth) + 1);
             if width.is_none() || name != Atom::EMPTY {
                 layout.members.push(Member {
@@ -83,6 +87,7 @@ impl Types {
             }
         }
         layout.size = round_up(end, layout.alignment) / 8;
-        Some(layout)
+        let is_atomic_word = (layout.size, layout.alignment) == (8, 8) && layout.has_volatile;
+        (!is_atomic_word || self.word_bits() == 64).then_some(layout)
     }
 }

@@ -24,6 +24,7 @@ impl Machine<'_, '_> {
         &mut self,
         name: &str,
         arguments: &mut Arguments,
+        result_is_used: bool,
     ) -> Step<Option<Value>> {
         let text = match name {
             "printf" => self.format(arguments)?,
@@ -41,8 +42,8 @@ impl Machine<'_, '_> {
             }
             _ => return Ok(None),
         };
-        // Output can fail, which a run that uses the result would see.
-        self.state.determined = false;
+        // Output can fail, which only the result would show.
+        self.state.determined &= !result_is_used;
         self.state.output.extend(&text);
         if self.state.output.len() as u64 > self.state.limits.bytes {
             return Err(Stop::OutOfMemory.into());

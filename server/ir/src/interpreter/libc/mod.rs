@@ -51,8 +51,12 @@ impl Arguments<'_> {
 
 impl Machine<'_, '_> {
     /// The result, which for a `void` function is 0. Absent where `name` has no model.
-    pub fn library_call(&mut self, name: &str, arguments: &[Passed]) -> Step<Option<Value>> {
-        let passed = arguments;
+    pub fn library_call(
+        &mut self,
+        name: &str,
+        passed: &[Passed],
+        result_is_used: bool,
+    ) -> Step<Option<Value>> {
         let arguments = &mut Arguments(passed.iter());
         let name = name.strip_prefix("__builtin_").unwrap_or(name);
         Ok(Some(match name {
@@ -98,7 +102,7 @@ impl Machine<'_, '_> {
             }
             _ => match self.string_call(name, arguments)? {
                 Some(value) => value,
-                None => return self.output_call(name, arguments),
+                None => return self.output_call(name, arguments, result_is_used),
             },
         }))
     }
