@@ -43,7 +43,8 @@ impl Claims {
         for subject in subjects {
             std::fs::write(folder.join(subject.file_name()), &subject.analysed).unwrap();
         }
-        let output = Command::new(env!("CARGO_BIN_EXE_holds"))
+        let binary = std::env::var_os("HOLDS_BINARY");
+        let output = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_holds").into()))
             .args(["check", "--no-cache", "--format", "json"])
             .args(subjects.iter().map(|subject| subject.file_name()))
             .current_dir(folder)

@@ -3,7 +3,7 @@
 //! On every run of gcc's build, up to any undefined behaviour: the interpreter does the same, no
 //! `proved` check fails, no `unreachable` one is reached, and every shown fact is true. A
 //! disagreement is printed with the saved program, whose name has its seed; `cargo xtask gcc 1 SEED`
-//! runs it again.
+//! runs it again. `HOLDS_BINARY` names another build of holds to compare.
 
 mod claims;
 mod compare;
