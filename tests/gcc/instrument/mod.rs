@@ -52,8 +52,13 @@ impl Writer<'_> {
             parameters.split(',').filter_map(|it| it.rsplit([' ', '*']).next()).collect();
         self.entry_values.clear();
         let ensures = self.tests(number, "ensures", &claimed.ensures, &parameters)?;
-        let mut rest = String::new();
+        // Contracts name static locals, so those are moved to where a contract can see them.
+        let (mut statics, mut rest) = (String::new(), String::new());
         for &(number, line) in body {
+            if line.trim_start().starts_with("static ") {
+                statics += line;
+                continue;
+            }
             if self.claims.checks_on(number, true).next().is_some() {
                 rest += &format!("calling({number});");
             }
@@ -75,7 +80,7 @@ impl Writer<'_> {
         let saves = self.entry_values.iter().enumerate();
         let saves: String =
             saves.map(|(index, it)| format!("SAVE(old_{index}, {it});\n")).collect();
-        Ok(format!("{header}\n{saves}{opening}{rest}}}\n"))
+        Ok(format!("{statics}\n{header}\n{saves}{opening}{rest}}}\n"))
     }
 
     fn statement(
