@@ -169,11 +169,23 @@ pub struct Edge {
     pub action: Action,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// The kinds after `Error` are made only on request. Each stands before an operation, and its
+/// condition says that the operation is defined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum CheckKind {
     Assert,
     /// A call that must be unreachable, such as `reach_error()`. Its condition is 0.
     Error,
+    /// An index lies inside an array of known length.
+    Bounds,
+    /// An integer divisor is not zero.
+    Division,
+    /// The result of signed arithmetic fits its type.
+    Overflow,
+    /// A shift count is not negative, and is less than the width of what is shifted.
+    Shift,
+    /// A pointer that is read, written or called through is not null.
+    Null,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

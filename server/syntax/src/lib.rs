@@ -22,5 +22,5 @@ pub use limits::STACK_SIZE;
 pub use options::{DataModel, Definition, Options, Target};
 pub use translation::{
     CallSource, CheckSource, FileId, FunctionSource, LoopSource, Note, NoteKind, SourceFile, Span,
-    Translation,
+    Translation, ValueSource,
 };

@@ -1,6 +1,9 @@
 //! What a compiler's command line would say.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
+
+use holds_ir::CheckKind;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum DataModel {
@@ -45,4 +48,6 @@ pub struct Options {
     pub assert_macros: Vec<String>,
     /// What follows `-std=`, such as `c99`. The default is `gnu17`.
     pub standard: Option<String>,
+    /// The kinds of undefined behaviour to check for, outside system headers.
+    pub extra_checks: BTreeSet<CheckKind>,
 }

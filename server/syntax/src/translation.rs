@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use holds_ir::{Symbol, Unit};
+use holds_ir::{Expr, NodeId, Symbol, Unit};
 
 /// Indexes [`Translation::files`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -71,11 +71,22 @@ pub struct CallSource {
     pub call: Span,
 }
 
+/// An integer variable, place or expression of the user's text. Spans nest, and none repeats.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ValueSource {
+    pub span: Span,
+    /// Where it is evaluated. For what is declared or assigned to, just after the store.
+    pub node: NodeId,
+    pub expr: Expr,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FunctionSource {
     pub symbol: Symbol,
     pub name: Span,
     pub definition: Span,
+    /// From `{` to `}`.
+    pub body: Span,
     /// The text before the body, on one line.
     pub signature: String,
     /// Its index in [`Unit::procedures`], or why it is skipped.
@@ -86,6 +97,11 @@ pub struct FunctionSource {
     pub loops: Vec<LoopSource>,
     /// Indexed by [`holds_ir::CallId`].
     pub calls: Vec<CallSource>,
+    /// In the order of their spans. Empty in a system header.
+    pub values: Vec<ValueSource>,
+    /// The node at which each statement starts, in the order of the text, so the outer one first.
+    /// Empty in a system header.
+    pub statements: Vec<(Span, NodeId)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -138,7 +138,7 @@ impl<'a> Cells<'a> {
                     },
                     origin: if check.opening { Origin::Opening } else { Origin::Own },
                     node: edge.from.index(),
-                    reached: (check.kind == CheckKind::Assert).then(|| Formula::constant(true)),
+                    reached: (check.kind != CheckKind::Error).then(|| Formula::constant(true)),
                     fails: holds.negated(),
                     loss: None,
                 });

@@ -72,6 +72,7 @@ pub struct Function {
     pub entity: EntityId,
     pub name: Span,
     pub definition: Span,
+    pub braces: Span,
     pub signature: String,
     /// The checks that its text shows.
     pub checks: Vec<CheckSource>,

@@ -150,17 +150,20 @@ impl<'a> Builder<'a> {
                 }
                 Err(reason) => (Err(reason), function.checks.clone(), Vec::new(), Vec::new()),
             };
-            let Function { name, definition, .. } = *function;
+            let Function { name, definition, braces: body, .. } = *function;
             let signature = function.signature.clone();
             sources.push(FunctionSource {
                 symbol,
                 name,
                 definition,
+                body,
                 signature,
                 procedure,
                 checks,
                 loops,
                 calls,
+                values: Vec::new(),
+                statements: Vec::new(),
             });
         }
         unit.globals.extend(symbols.strings.into_values());

@@ -213,6 +213,7 @@ impl Parser<'_> {
                 entity,
                 name: name.span(),
                 definition: self.span(start..self.at),
+                braces: self.span(open.min(self.at - 1)..self.at),
                 signature: self.signature(start..open),
                 checks: self.apparent_checks(open..self.at),
                 body,

@@ -160,7 +160,7 @@ impl<'a> Function<'a> {
     fn demand(&self, id: CheckId) -> Demand<'a> {
         match self.procedure().and_then(|it| it.checks.get(id.index())).map(|it| it.kind) {
             Some(holds_ir::CheckKind::Error) => Demand::Error,
-            Some(holds_ir::CheckKind::Assert) | None => Demand::Assert,
+            _ => Demand::Assert,
         }
     }
 
