@@ -85,8 +85,8 @@ impl Parser<'_> {
         let start = self.at;
         self.at += 2;
         let mut condition = match kind {
-            CheckKind::Assert => self.condition_argument(signature)?,
             CheckKind::Error => Expr::truth(false),
+            _ => self.condition_argument(signature)?,
         };
         let mut first = kind == CheckKind::Error && self.peek() != Atom::CLOSE_PAREN;
         while std::mem::take(&mut first) || self.eat(Atom::COMMA) {
