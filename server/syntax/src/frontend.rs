@@ -82,7 +82,7 @@ impl Frontend {
         if self.preambles.len() > limits::CACHED_PREAMBLES {
             self.preambles.remove(0);
         }
-        lower::lower(program, sources, &self.atoms)
+        lower::lower(program, sources, &self.atoms, options)
     }
 
     /// Takes it out of the cache, or reads the first `length` tokens of the main file.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use holds_ir::{BinaryOp, BitField, CheckKind, Comparison, UnaryOp};
 
-use super::{EntityId, Stmt, VariableId};
+use super::{EntityId, Extent, Stmt, VariableId};
 use crate::token::Evaluation;
 use crate::token::literal::Encoding;
 use crate::types::{Integer, Layout, Member, Type};
@@ -21,6 +21,8 @@ pub struct Expr {
     /// It needs the variables or labels of a function.
     pub uses_variables: bool,
     pub depth: u32,
+    /// Where it is written, without parentheses. Absent for what is implicit.
+    pub extent: Option<Extent>,
 }
 
 #[derive(Clone, Debug)]
@@ -158,7 +160,27 @@ impl Expr {
             _ => {}
         }
         has_effects |= depth >= limits::IR_EXPRESSION_DEPTH;
-        Self { kind, ty: ty.into(), has_effects, changes_state, uses_variables, depth }
+        Self {
+            kind,
+            ty: ty.into(),
+            has_effects,
+            changes_state,
+            uses_variables,
+            depth,
+            extent: None,
+        }
+    }
+
+    /// Sets the extent, unless a part of that text already means the same.
+    pub fn written_at(mut self, extent: Extent) -> Self {
+        self.extent.get_or_insert(extent);
+        // The value of a bit-field is converted.
+        if let ExprKind::Convert(inner) = &mut self.kind
+            && matches!(inner.kind, ExprKind::Update(_))
+        {
+            inner.extent.get_or_insert(extent);
+        }
+        self
     }
 
     pub fn int(value: i128, ty: Integer) -> Self {

@@ -6,10 +6,12 @@
 mod entity;
 mod expression;
 mod statement;
+mod wording;
 
 pub use entity::*;
 pub use expression::*;
 pub use statement::*;
+pub use wording::*;
 
 /// Indexes [`Body::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

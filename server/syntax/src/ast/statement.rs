@@ -2,13 +2,15 @@
 
 use std::sync::LazyLock;
 
-use super::{EntityId, Expr, Initializer, LabelId, VariableId};
-use crate::LoopSource;
-use crate::token::Atom;
+use super::{EntityId, Expr, Extent, Initializer, LabelId, VariableId, Wording};
+use crate::token::{Atom, Token};
 use crate::types::Type;
+use crate::{LoopSource, Span};
 
 #[derive(Clone, Debug)]
 pub enum Stmt {
+    /// A statement or declaration of the text starts here.
+    Start(Extent),
     Expr(Expr),
     Declare(VariableId, Option<Initializer>),
     /// The call to make when the variable goes out of scope.
@@ -65,8 +67,17 @@ pub struct SwitchLabels {
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: Option<Atom>,
+    /// The name in its declaration, unless a macro supplies it.
+    pub span: Option<Span>,
     pub ty: Type,
     pub address_taken: bool,
+}
+
+impl Variable {
+    pub fn set_name(&mut self, name: Token) {
+        (self.name, self.span) =
+            (Some(name.atom), (!name.has(Token::EXPANDED)).then(|| name.span()));
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -85,6 +96,8 @@ pub struct Body {
     pub labels: Vec<Label>,
     pub parameters: Vec<VariableId>,
     pub statements: Vec<Stmt>,
+    /// Absent in a system header.
+    pub wording: Option<Wording>,
 }
 
 impl Body {
@@ -96,6 +109,7 @@ impl Body {
             labels: Vec::new(),
             parameters: Vec::new(),
             statements: Vec::new(),
+            wording: None,
         });
         &EMPTY
     }

@@ -29,9 +29,12 @@ impl<'a> Lowering<'a, '_> {
             call.arguments.iter().rev().map(|it| self.argument(&mut group, it)).collect();
         arguments.reverse();
         self.close(group);
+        if let Callee::Indirect(pointer) = &callee {
+            self.require_pointer(None, &call.callee, pointer);
+        }
         let id = CallId(self.calls.len() as u32);
         self.calls.push(call.source.clone());
-        self.graph.emit(Action::Call(ir::Call { id, callee, arguments, result }));
+        self.emit(Action::Call(ir::Call { id, callee, arguments, result }));
         if entity.is_some_and(|entity| entity.traits.noreturn) {
             self.graph.fork([]);
         }
@@ -58,7 +61,7 @@ impl<'a> Lowering<'a, '_> {
             operands.iter().filter_map(|it| self.escaping(&mut group, it)).collect();
         self.close(group);
         if writes || !arguments.is_empty() {
-            self.graph.emit(Action::Unmodelled { what: what.into(), arguments });
+            self.emit(Action::Unmodelled { what: what.into(), arguments });
         }
     }
 

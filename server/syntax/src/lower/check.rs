@@ -24,11 +24,12 @@ impl<'a> Lowering<'a, '_> {
 
     fn evaluate_check(&mut self, check: &'a Check) {
         let condition = self.value(tested(&check.condition));
+        self.settle();
         let id = CheckId(self.checks.len() as u32);
         let opens = self.is_opening() && check.kind == CheckKind::Assert;
         let opening = opens && self.speaks_of_inputs(&condition);
         self.checks.push((ir::Check { kind: check.kind, opening }, check.source.clone()));
-        self.graph.emit(Action::Check { id, condition });
+        self.emit(Action::Check { id, condition });
         self.opening = opens.then_some(self.graph.edges.len());
     }
 

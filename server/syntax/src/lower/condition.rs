@@ -33,6 +33,7 @@ impl<'a> Lowering<'a, '_> {
     fn test(&mut self, condition: &'a Expr, then: NodeId, otherwise: NodeId) {
         let holds = self.value(condition);
         let fails = ir::Expr::Not(holds.clone().into());
+        self.settle();
         self.graph.fork([(Action::Assume(holds), then), (Action::Assume(fails), otherwise)]);
     }
 
@@ -56,7 +57,7 @@ impl<'a> Lowering<'a, '_> {
     /// Ends the runs in which the condition is false.
     pub fn assume(&mut self, condition: &'a Expr) {
         let condition = self.value(tested(condition));
-        self.graph.emit(Action::Assume(condition));
+        self.emit(Action::Assume(condition));
     }
 }
 

@@ -6,16 +6,25 @@ use holds_ir as ir;
 use holds_ir::{Access, Action, Base, LocalId, NodeId, Place, Procedure, Scalar};
 
 use super::graph::Graph;
+use super::pending::Pending;
 use super::symbols::Symbols;
-use crate::ast::{Body, Denotation, EntityId, Expr, Loop, VariableId};
+use crate::ast::{Body, Denotation, EntityId, Expr, Extent, Loop, Update, VariableId};
 use crate::types::Type;
-use crate::{CallSource, CheckSource, LoopSource};
+use crate::{CallSource, CheckSource, LoopSource, Span, ValueSource};
 
 /// Where a `break` or `continue` goes, and how many cleanups stay in scope there.
 #[derive(Clone, Copy)]
 pub struct Exit {
     pub node: NodeId,
     pub cleanups: usize,
+}
+
+/// An update whose result is being computed.
+pub struct Updating<'a> {
+    pub update: &'a Update,
+    pub extent: Option<Extent>,
+    pub old: ir::Expr,
+    pub operand: ir::Expr,
 }
 
 pub struct Lowering<'a, 's> {
@@ -38,8 +47,10 @@ pub struct Lowering<'a, 's> {
     pub breaks: Vec<Exit>,
     pub continues: Vec<Exit>,
     pub cleanups: Vec<(VariableId, &'a Expr)>,
-    /// The old value and the operand of each update that is being computed.
-    pub updates: Vec<(ir::Expr, ir::Expr)>,
+    pub updates: Vec<Updating<'a>>,
+    pub pending: Vec<Pending>,
+    pub values: Vec<ValueSource>,
+    pub statements: Vec<(Span, NodeId)>,
     /// While only asserts and plain declarations have been met: how many edges they have made.
     pub opening: Option<usize>,
     /// Why the function has no one meaning.
@@ -48,6 +59,14 @@ pub struct Lowering<'a, 's> {
 
 pub struct Lowered {
     pub procedure: Procedure,
+    pub map: SourceMap,
+}
+
+/// The lists of a [`crate::FunctionSource`].
+#[derive(Default)]
+pub struct SourceMap {
+    pub values: Vec<ValueSource>,
+    pub statements: Vec<(Span, NodeId)>,
     pub checks: Vec<CheckSource>,
     pub loops: Vec<LoopSource>,
     pub calls: Vec<CallSource>,
@@ -78,6 +97,9 @@ impl<'a, 's> Lowering<'a, 's> {
             continues: Vec::new(),
             cleanups: Vec::new(),
             updates: Vec::new(),
+            pending: Vec::new(),
+            values: Vec::new(),
+            statements: Vec::new(),
             opening: Some(0),
             refusal: None,
         }
@@ -89,7 +111,7 @@ impl<'a, 's> Lowering<'a, 's> {
         let symbol = self.symbols.symbol(entity);
         let is_main = symbol == ir::Symbol::external("main");
         for &parameter in &body.parameters {
-            self.variable(parameter);
+            self.note_parameter(parameter);
         }
         if !body.result.is_void() && !self.symbols.types.is_opaque(&body.result) {
             self.result = Some(self.temporary(&body.result));
@@ -107,6 +129,7 @@ impl<'a, 's> Lowering<'a, 's> {
         let mut loops: Vec<_> =
             self.loops.iter().map(|&(head, it)| self.describe(head, it, position)).collect();
         let node_count = self.graph.finish(loops.iter_mut().map(|it| &mut it.head));
+        let (values, statements) = self.source_map();
         let (checks, check_sources) = self.checks.into_iter().unzip();
         Ok(Lowered {
             procedure: Procedure {
@@ -120,9 +143,13 @@ impl<'a, 's> Lowering<'a, 's> {
                 loops,
                 unsequenced: self.unsequenced,
             },
-            checks: check_sources,
-            loops: self.loops.iter().map(|(_, it)| it.source.clone()).collect(),
-            calls: self.calls,
+            map: SourceMap {
+                values,
+                statements,
+                checks: check_sources,
+                loops: self.loops.iter().map(|(_, it)| it.source.clone()).collect(),
+                calls: self.calls,
+            },
         })
     }
 
@@ -171,7 +198,7 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     pub fn set(&mut self, local: LocalId, value: ir::Expr) {
-        self.graph.emit(Action::Store { target: Access::plain(whole(local), value.ty()), value });
+        self.emit(Action::Store { target: Access::plain(whole(local), value.ty()), value });
     }
 
     /// Evaluates `value` now, and gives an expression that keeps the result.

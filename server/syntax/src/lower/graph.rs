@@ -9,6 +9,8 @@ struct Node {
     merged_into: Option<NodeId>,
     /// It is the entry, or jumps may come back to it.
     pinned: bool,
+    /// Its final number.
+    number: Option<NodeId>,
 }
 
 pub struct Graph {
@@ -30,13 +32,17 @@ impl Default for Graph {
 impl Graph {
     /// A node that only jumps from before it lead to.
     pub fn node(&mut self) -> NodeId {
-        self.nodes.push(Node { merged_into: None, pinned: false });
+        self.nodes.push(Node { merged_into: None, pinned: false, number: None });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
     pub fn pinned_node(&mut self) -> NodeId {
-        self.nodes.push(Node { merged_into: None, pinned: true });
+        self.nodes.push(Node { merged_into: None, pinned: true, number: None });
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn current(&self) -> NodeId {
+        self.current
     }
 
     pub fn emit(&mut self, action: Action) {
@@ -69,28 +75,35 @@ impl Graph {
 
     /// Numbers the nodes in the order in which edges mention them. Gives their count.
     pub fn finish<'n>(&mut self, heads: impl Iterator<Item = &'n mut NodeId>) -> usize {
-        let mut numbers = vec![None; self.nodes.len()];
         let mut count = 0;
-        let mut chain = Vec::new();
+        let mut edges = std::mem::take(&mut self.edges);
         let mut renumber = |node: &mut NodeId| {
-            let mut last = *node;
-            while let (None, Some(next)) =
-                (numbers[last.index()], self.nodes[last.index()].merged_into)
-            {
-                chain.push(std::mem::replace(&mut last, next));
-            }
-            *node = *numbers[last.index()].get_or_insert_with(|| {
+            let last = self.merged(*node);
+            *node = *self.nodes[last.index()].number.get_or_insert_with(|| {
                 count += 1;
                 NodeId(count - 1)
             });
-            chain.drain(..).for_each(|merged| numbers[merged.index()] = Some(*node));
         };
         [Procedure::ENTRY, Procedure::EXIT].iter_mut().for_each(&mut renumber);
-        self.edges
-            .iter_mut()
-            .flat_map(|edge| [&mut edge.from, &mut edge.to])
-            .for_each(&mut renumber);
+        edges.iter_mut().flat_map(|edge| [&mut edge.from, &mut edge.to]).for_each(&mut renumber);
         heads.for_each(renumber);
+        self.edges = edges;
         count as usize
+    }
+
+    /// The number that [`Self::finish`] gave a node. Absent if no edge touches it.
+    pub fn number(&mut self, node: NodeId) -> Option<NodeId> {
+        let last = self.merged(node);
+        self.nodes[last.index()].number
+    }
+
+    /// The node that this one is merged into in the end. The way there is shortened.
+    fn merged(&mut self, mut node: NodeId) -> NodeId {
+        let chain = std::iter::successors(Some(node), |it| self.nodes[it.index()].merged_into);
+        let last = chain.last().unwrap_or(node);
+        while let Some(next) = &mut self.nodes[node.index()].merged_into {
+            node = std::mem::replace(next, last);
+        }
+        last
     }
 }

@@ -20,9 +20,10 @@ impl<'a> Lowering<'a, '_> {
             }
             _ => {
                 initializer.iter().flat_map(|it| &it.values).for_each(|value| self.effects(value));
-                self.graph.emit(Action::Declare(local));
+                self.emit(Action::Declare(local));
             }
         }
+        self.note_declared(variable);
         self.opening = is_plain.then_some(self.graph.edges.len());
     }
 
@@ -31,7 +32,7 @@ impl<'a> Lowering<'a, '_> {
             matches!(&initializer.entries[..], [only] if only.path.is_empty() && !ty.is_array());
         if !is_whole {
             let size = self.locals[local.index()].size;
-            self.graph.emit(Action::Zero { target: whole(local), size });
+            self.emit(Action::Zero { target: whole(local), size });
         }
         let mut used = vec![false; initializer.values.len()];
         initializer.entries.iter().for_each(|entry| used[entry.value] = true);
@@ -52,7 +53,7 @@ impl<'a> Lowering<'a, '_> {
             |part: &ir::Expr| matches!(part, ir::Expr::Load(it) if it.place == whole(local));
         if matches!(&values[..], [Evaluated::Scalar(value)] if is_whole && value.descendants().any(reads_itself))
         {
-            self.graph.emit(Action::Declare(local));
+            self.emit(Action::Declare(local));
         }
         for entry in &initializer.entries {
             let location = self.designated(local, ty, entry);

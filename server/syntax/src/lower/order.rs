@@ -4,12 +4,15 @@ use holds_ir as ir;
 use holds_ir::{Action, Base, Operand, Place, Unsequenced};
 
 use super::function::Lowering;
+use super::pending::Pending;
 use super::place::Location;
 use crate::ast::Expr;
 
 /// Collects the operands of one operator. Where none has effects, there is nothing to collect.
 pub struct Group {
     operands: Option<Vec<Operand>>,
+    /// What the operands leave to be evaluated after all their edges.
+    pending: Vec<Pending>,
 }
 
 impl Group {
@@ -19,53 +22,53 @@ impl Group {
             count += 1;
             changes_state |= operand.changes_state;
         }
-        Self { operands: (changes_state && count > 1).then(Vec::new) }
-    }
-
-    fn add(&mut self, edges: std::ops::Range<usize>, values: impl FnOnce() -> Vec<ir::Expr>) {
-        if let Some(operands) = &mut self.operands {
-            operands.push(Operand { edges, values: values() });
-        }
+        Self { operands: (changes_state && count > 1).then(Vec::new), pending: Vec::new() }
     }
 }
 
 impl<'a> Lowering<'a, '_> {
-    pub fn value_in(&mut self, group: &mut Group, expr: &'a Expr) -> ir::Expr {
+    /// Lowers one operand. `values` gives what it leaves to be evaluated.
+    pub fn operand<T>(
+        &mut self,
+        group: &mut Group,
+        lower: impl FnOnce(&mut Self) -> T,
+        values: impl FnOnce(&T) -> Vec<ir::Expr>,
+    ) -> T {
         let start = self.graph.edges.len();
-        let value = self.value(expr);
-        group.add(start..self.graph.edges.len(), || vec![value.clone()]);
-        value
+        let (result, mut pending) = self.apart(lower);
+        group.pending.append(&mut pending);
+        if let Some(operands) = &mut group.operands {
+            operands
+                .push(Operand { edges: start..self.graph.edges.len(), values: values(&result) });
+        }
+        result
+    }
+
+    pub fn value_in(&mut self, group: &mut Group, expr: &'a Expr) -> ir::Expr {
+        self.operand(group, |it| it.value(expr), |value| vec![value.clone()])
     }
 
     pub fn place_in(&mut self, group: &mut Group, expr: &'a Expr) -> Location {
-        let start = self.graph.edges.len();
-        let location = self.place(expr);
-        group.add(start..self.graph.edges.len(), || location.place.operands().cloned().collect());
-        location
+        self.operand(group, |it| it.place(expr), Location::operands)
     }
 
     /// A record to be read. Beside effects it is copied, so that an edge shows the read.
     pub fn record_in(&mut self, group: &mut Group, expr: &'a Expr) -> Place {
-        if group.operands.is_none() {
-            return self.place(expr).place;
-        }
-        let start = self.graph.edges.len();
-        let copy = match expr.kind {
-            crate::ast::ExprKind::Call(_) => self.place(expr).place,
-            _ => {
-                let local = self.temporary(&expr.ty);
-                self.evaluate_into(local, expr);
-                super::function::whole(local)
+        let is_copied =
+            group.operands.is_some() && !matches!(expr.kind, crate::ast::ExprKind::Call(_));
+        let lower = |it: &mut Self| {
+            if !is_copied {
+                return it.place(expr).place;
             }
+            let local = it.temporary(&expr.ty);
+            it.evaluate_into(local, expr);
+            super::function::whole(local)
         };
-        group.add(start..self.graph.edges.len(), Vec::new);
-        copy
+        self.operand(group, lower, |_| Vec::new())
     }
 
     pub fn effects_in(&mut self, group: &mut Group, expr: &'a Expr) {
-        let start = self.graph.edges.len();
-        self.effects(expr);
-        group.add(start..self.graph.edges.len(), Vec::new);
+        self.operand(group, |it| it.effects(expr), |()| Vec::new());
     }
 
     pub fn pair(&mut self, left: &'a Expr, right: &'a Expr) -> (Box<ir::Expr>, Box<ir::Expr>) {
@@ -77,7 +80,8 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Records the group if its order can matter.
-    pub fn close(&mut self, group: Group) {
+    pub fn close(&mut self, mut group: Group) {
+        self.pending.append(&mut group.pending);
         let Some(mut operands) = group.operands else { return };
         let reads = |value: &ir::Expr| {
             value

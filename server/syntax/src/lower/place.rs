@@ -3,9 +3,9 @@
 use holds_ir as ir;
 use holds_ir::{Access, Action, Base, BinaryOp, BitField, Field, Place, Scalar, Step};
 
-use super::function::{Lowering, whole};
+use super::function::{Lowering, Updating, whole};
 use super::order::Group;
-use crate::ast::{Expr, ExprKind, Update};
+use crate::ast::{Expr, ExprKind, Extent, Update};
 use crate::limits;
 use crate::types::{Integer, Length, Member, Shape, Type};
 
@@ -22,9 +22,22 @@ impl From<Place> for Location {
     }
 }
 
+impl Location {
+    pub fn operands(&self) -> Vec<ir::Expr> {
+        self.place.operands().cloned().collect()
+    }
+}
+
 impl<'a> Lowering<'a, '_> {
-    /// Where an lvalue is, or where the value of a record can be read.
+    /// Where an lvalue is read or written, or where the value of a record can be read.
     pub fn place(&mut self, expr: &'a Expr) -> Location {
+        let location = self.locate(expr, false);
+        self.require_object(expr, &location.place);
+        location
+    }
+
+    /// Where it is. `may_reach_end` lets it be the element just past an array.
+    pub fn locate(&mut self, expr: &'a Expr, may_reach_end: bool) -> Location {
         let base = match &expr.kind {
             ExprKind::Variable(id) => Base::Local(self.variable(*id)),
             ExprKind::Entity(id) => {
@@ -34,10 +47,12 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::String(literal) => Base::Global(self.symbols.string(literal)),
             ExprKind::Deref(pointer) => Base::Pointee(self.value(pointer)),
             ExprKind::Member(record, layout, index) => {
-                let record = self.place(record);
+                let record = self.locate(record, false);
                 return self.member(record, &layout.members[*index]);
             }
-            ExprKind::Element(array, index) => return self.element(array, index),
+            ExprKind::Element(array, index) => {
+                return self.element(expr, (array, index), may_reach_end);
+            }
             ExprKind::CompoundLiteral(id, initializer) => {
                 self.declare(*id, Some(initializer));
                 Base::Local(self.variable(*id))
@@ -53,10 +68,16 @@ impl<'a> Lowering<'a, '_> {
         Location { bit_field: member.bit_field, punned: record.punned || member.punned, ..record }
     }
 
-    fn element(&mut self, array: &'a Expr, index: &'a Expr) -> Location {
-        let mut group = Group::of([array, index]);
-        let mut location = self.place_in(&mut group, array);
-        let index = self.value_in(&mut group, index);
+    fn element(
+        &mut self,
+        element: &Expr,
+        (array, written): (&'a Expr, &'a Expr),
+        may_reach_end: bool,
+    ) -> Location {
+        let mut group = Group::of([array, written]);
+        let mut location =
+            self.operand(&mut group, |it| it.locate(array, false), Location::operands);
+        let index = self.value_in(&mut group, written);
         self.close(group);
         let mut step = self.index(&array.ty, index);
         // A last member `T a[1]` behind a pointer is the old way to write a flexible array.
@@ -66,6 +87,9 @@ impl<'a> Lowering<'a, '_> {
             let is_last = index + 1 == layout.members.len();
             let is_open = is_last && matches!(location.place.base, Base::Pointee(_));
             length.take_if(|length| *length == 0 || *length == 1 && is_open);
+        }
+        if let Step::Index { index, length: Some(length @ 1..), .. } = &step {
+            self.require_index(element, (written, index), *length, may_reach_end);
         }
         location.place.path.push(step);
         location
@@ -144,11 +168,11 @@ impl<'a> Lowering<'a, '_> {
                     stores
                         .push(Action::Store { target: self.access(to, &ty.unqualified()), value });
                 }
-                _ => return self.graph.emit(Action::Declare(local)),
+                _ => return self.emit(Action::Declare(local)),
             }
         }
         self.copy(whole(local), source.place, &record.ty);
-        stores.into_iter().for_each(|store| self.graph.emit(store));
+        stores.into_iter().for_each(|store| self.emit(store));
     }
 
     pub fn constant_element(&self, mut array: Location, ty: &Type, index: u64) -> Location {
@@ -163,12 +187,12 @@ impl<'a> Lowering<'a, '_> {
         let address =
             ir::Expr::Address { place: place.into(), ty: self.symbols.types.pointer_to(ty) };
         let what = "a value that is not modelled".into();
-        self.graph.emit(Action::Unmodelled { what, arguments: vec![address] });
+        self.emit(Action::Unmodelled { what, arguments: vec![address] });
     }
 
     pub fn copy(&mut self, target: Place, source: Place, ty: &Type) {
         let size = self.symbols.types.size(ty).unwrap_or(0);
-        self.graph.emit(Action::Copy { target, source, size });
+        self.emit(Action::Copy { target, source, size });
     }
 
     pub fn access(&self, location: Location, ty: &Type) -> Access {
@@ -195,10 +219,17 @@ impl<'a> Lowering<'a, '_> {
         let location = self.place_in(&mut group, target);
         let value = self.value_in(&mut group, value);
         self.close(group);
-        self.store(self.access(location, &target.ty), value, wanted)
+        let stored = self.store(self.access(location, &target.ty), value, wanted);
+        self.note_target(target);
+        stored
     }
 
-    pub fn update(&mut self, update: &'a Update, wanted: bool) -> Option<ir::Expr> {
+    pub fn update(
+        &mut self,
+        update: &'a Update,
+        extent: Option<Extent>,
+        wanted: bool,
+    ) -> Option<ir::Expr> {
         let mut group = Group::of([&update.target, &update.operand]);
         let operand = self.value_in(&mut group, &update.operand);
         let location = self.place_in(&mut group, &update.target);
@@ -208,17 +239,18 @@ impl<'a> Lowering<'a, '_> {
         if access.volatile || wanted && update.yields_old {
             old = self.spill(old);
         }
-        self.updates.push((old, operand));
+        self.updates.push(Updating { update, extent, old, operand });
         let new = self.value(&update.result);
-        let (old, _) = self.updates.pop()?;
+        let old = self.updates.pop()?.old;
         let stored = self.store(access, new, wanted && !update.yields_old);
+        self.note_target(&update.target);
         stored.or(wanted.then_some(old))
     }
 
     pub fn store(&mut self, target: Access, value: ir::Expr, wanted: bool) -> Option<ir::Expr> {
         let value = if wanted { self.spill(value) } else { value };
         let stored = wanted.then(|| truncated(value.clone(), target.bit_field));
-        self.graph.emit(Action::Store { target, value });
+        self.emit(Action::Store { target, value });
         stored
     }
 }

@@ -28,11 +28,17 @@ impl<'a> Lowering<'a, '_> {
     fn statement(&mut self, statement: &'a Stmt) {
         if !matches!(
             statement,
-            Stmt::Expr(_) | Stmt::Declare(..) | Stmt::Block(_) | Stmt::If(..) | Stmt::Loop(_)
+            Stmt::Start(_)
+                | Stmt::Expr(_)
+                | Stmt::Declare(..)
+                | Stmt::Block(_)
+                | Stmt::If(..)
+                | Stmt::Loop(_)
         ) {
             self.opening = None;
         }
         match statement {
+            Stmt::Start(extent) => self.note_statement(*extent),
             Stmt::Expr(expr) => self.effects(expr),
             Stmt::Declare(variable, initializer) => self.declare(*variable, initializer.as_ref()),
             Stmt::Cleanup(variable, call) => self.cleanups.push((*variable, call)),
@@ -156,6 +162,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn switch(&mut self, switch: &'a Switch) {
         let value = self.value(&switch.value);
+        self.settle();
         let ty = switch.value.ty.integer().map_or(IntType::INT, |ty| ty.ir());
         let done = self.exit();
         self.may_goto(&switch.labels.unknown);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::sync::Arc;
 
-use holds_ir::{Datum, Global, Initializer, Name, Symbol};
+use holds_ir::{CheckKind, Datum, Global, Initializer, Name, Symbol};
 
 use crate::ast::{Defined, Entity, EntityId, Linkage, StringLiteral};
 use crate::parse::Program;
@@ -16,6 +16,7 @@ pub struct Symbols<'a> {
     pub program: &'a Program,
     pub types: &'a Types,
     pub atoms: &'a Interner,
+    pub extra_checks: &'a BTreeSet<CheckKind>,
     /// The scope of the unit's static symbols.
     unit: Name,
     mentioned: BTreeSet<EntityId>,
@@ -25,9 +26,23 @@ pub struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn new(program: &'a Program, atoms: &'a Interner, unit: Name) -> Self {
+    pub fn new(
+        program: &'a Program,
+        atoms: &'a Interner,
+        extra_checks: &'a BTreeSet<CheckKind>,
+        unit: Name,
+    ) -> Self {
         let (mentioned, pending, strings) = Default::default();
-        Self { program, types: &program.types, atoms, unit, mentioned, pending, strings }
+        Self {
+            program,
+            types: &program.types,
+            atoms,
+            extra_checks,
+            unit,
+            mentioned,
+            pending,
+            strings,
+        }
     }
 
     pub fn entity(&self, id: EntityId) -> &'a Entity {

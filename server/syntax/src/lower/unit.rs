@@ -7,15 +7,20 @@ use holds_ir::{Symbol, Unit, Unlowered};
 use rustc_hash::FxHashMap;
 
 use super::data;
-use super::function::{Lowered, Lowering};
+use super::function::{Lowered, Lowering, SourceMap};
 use super::symbols::Symbols;
 use crate::ast::{Defined, EntityId, Function, Item, Linkage};
 use crate::parse::Program;
 use crate::preprocess::Sources;
 use crate::token::Interner;
-use crate::{FileId, FunctionSource, Translation};
+use crate::{FileId, FunctionSource, Options, Translation};
 
-pub fn lower(mut program: Program, sources: Sources, atoms: &Interner) -> Translation {
+pub fn lower(
+    mut program: Program,
+    sources: Sources,
+    atoms: &Interner,
+    options: &Options,
+) -> Translation {
     for &(name, target) in &sources.weak {
         if let Some(id) = program.linked.get(&atoms[name]) {
             let entity = &mut program.entities[id.0];
@@ -24,7 +29,7 @@ pub fn lower(mut program: Program, sources: Sources, atoms: &Interner) -> Transl
     }
     let scope = sources.files[FileId::MAIN.index()].path.to_string_lossy().into();
     let mut builder = Builder {
-        symbols: Symbols::new(&program, atoms, scope),
+        symbols: Symbols::new(&program, atoms, &options.extra_checks, scope),
         sources: &sources,
         unit: Unit::default(),
         functions: BTreeMap::new(),
@@ -143,13 +148,17 @@ impl<'a> Builder<'a> {
             {
                 unit.replaceable.push(symbol.clone());
             }
-            let (procedure, checks, loops, calls) = match lowered {
-                Ok(Lowered { procedure, checks, loops, calls }) => {
+            let (procedure, map) = match lowered {
+                Ok(Lowered { procedure, map }) => {
                     unit.procedures.push(Arc::new(procedure));
-                    (Ok(unit.procedures.len() - 1), checks, loops, calls)
+                    (Ok(unit.procedures.len() - 1), map)
                 }
-                Err(reason) => (Err(reason), function.checks.clone(), Vec::new(), Vec::new()),
+                Err(reason) => (
+                    Err(reason),
+                    SourceMap { checks: function.checks.clone(), ..SourceMap::default() },
+                ),
             };
+            let SourceMap { checks, loops, calls, values, statements } = map;
             let Function { name, definition, braces: body, .. } = *function;
             let signature = function.signature.clone();
             sources.push(FunctionSource {
@@ -162,8 +171,8 @@ impl<'a> Builder<'a> {
                 checks,
                 loops,
                 calls,
-                values: Vec::new(),
-                statements: Vec::new(),
+                values,
+                statements,
             });
         }
         unit.globals.extend(symbols.strings.into_values());

@@ -11,18 +11,19 @@ impl<'a> Lowering<'a, '_> {
     /// The value of a scalar, to be read after the edges made so far.
     pub fn value(&mut self, expr: &'a Expr) -> ir::Expr {
         let value = self.unstable_value(expr);
-        let is_unstable = match &value {
-            ir::Expr::Input(_) | ir::Expr::Unmodelled(_) => true,
-            ir::Expr::Load(access) => access.volatile,
-            _ => expr.depth >= limits::IR_EXPRESSION_DEPTH && is_deep(&value),
-        };
-        if is_unstable { self.spill(value) } else { value }
+        if is_unstable(&value) {
+            let kept = self.spill(value);
+            self.note_value(expr, &kept);
+            return kept;
+        }
+        let is_cut = expr.depth >= limits::IR_EXPRESSION_DEPTH && is_deep(&value);
+        if is_cut { self.spill(value) } else { value }
     }
 
     /// Like [`Self::value`], but the result must be evaluated exactly once, and straight away.
     pub fn unstable_value(&mut self, expr: &'a Expr) -> ir::Expr {
         let ty = self.scalar(&expr.ty);
-        match &expr.kind {
+        let value = match &expr.kind {
             ExprKind::Convert(operand) => self.convert(operand, expr),
             ExprKind::Unary(op, operand) => {
                 ir::Expr::Unary { op: *op, ty, operand: self.value(operand).into() }
@@ -44,7 +45,14 @@ impl<'a> Lowering<'a, '_> {
                 self.unstable_value(last)
             }
             _ => self.other_value(expr, ty),
+        };
+        if matches!(expr.kind, ExprKind::Unary(..) | ExprKind::Binary(..)) {
+            self.require_arithmetic(expr, &value);
         }
+        if !is_unstable(&value) {
+            self.note_value(expr, &value);
+        }
+        value
     }
 
     fn other_value(&mut self, expr: &'a Expr, ty: Scalar) -> ir::Expr {
@@ -71,9 +79,9 @@ impl<'a> Lowering<'a, '_> {
                 Some(ir::Expr::Distance { ty, left, right, stride })
             }
             (ExprKind::Assign(target, value), _) => self.assign(target, value, true),
-            (ExprKind::Update(update), _) => self.update(update, true),
-            (ExprKind::Old, _) => self.updates.last().map(|(old, _)| old.clone()),
-            (ExprKind::Operand, _) => self.updates.last().map(|(_, operand)| operand.clone()),
+            (ExprKind::Update(update), _) => self.update(update, expr.extent, true),
+            (ExprKind::Old, _) => self.updates.last().map(|it| it.old.clone()),
+            (ExprKind::Operand, _) => self.updates.last().map(|it| it.operand.clone()),
             (ExprKind::Call(call), _) => {
                 let local = self.temporary(&expr.ty);
                 self.call(call, Some(local));
@@ -98,11 +106,14 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::Entity(id) if lvalue.ty.signature().is_some() => {
                 ir::Expr::Function { symbol: self.symbols.mention(id), ty }
             }
-            _ => ir::Expr::Address { place: self.place(lvalue).place.into(), ty },
+            _ => ir::Expr::Address { place: self.locate(lvalue, true).place.into(), ty },
         };
         match lvalue.kind {
             ExprKind::Entity(id) if self.symbols.may_be_absent(id) => ir::Expr::Select {
-                condition: self.spill(ir::Expr::Unmodelled(Scalar::Int(IntType::BOOL))).into(),
+                condition: self
+                    .apart(|it| it.spill(ir::Expr::Unmodelled(Scalar::Int(IntType::BOOL))))
+                    .0
+                    .into(),
                 then: address.into(),
                 otherwise: ir::Expr::Null(ty).into(),
             },
@@ -131,17 +142,22 @@ impl<'a> Lowering<'a, '_> {
     fn select(&mut self, expr: &'a Expr, ty: Scalar) -> ir::Expr {
         match &expr.kind {
             ExprKind::And(left, right) if !right.has_effects => {
-                ir::Expr::And(self.value(left).into(), self.value(right).into())
+                let left = self.value(left);
+                let right = self.value_if(&left, true, right);
+                ir::Expr::And(left.into(), right)
             }
             ExprKind::Or(left, right) if !right.has_effects => {
-                ir::Expr::Or(self.value(left).into(), self.value(right).into())
+                let left = self.value(left);
+                let right = self.value_if(&left, false, right);
+                ir::Expr::Or(left.into(), right)
             }
             ExprKind::Conditional(condition, then, otherwise)
                 if !then.has_effects && !otherwise.has_effects =>
             {
-                let [condition, then, otherwise] =
-                    [condition, then, otherwise].map(|it| self.value(it).into());
-                ir::Expr::Select { condition, then, otherwise }
+                let condition = self.value(condition);
+                let then = self.value_if(&condition, true, then);
+                let otherwise = self.value_if(&condition, false, otherwise);
+                ir::Expr::Select { condition: condition.into(), then, otherwise }
             }
             kind => {
                 let local = self.temporary(&expr.ty);
@@ -163,12 +179,12 @@ impl<'a> Lowering<'a, '_> {
     /// Evaluates an expression of any type whose value is not needed.
     pub fn effects(&mut self, expr: &'a Expr) {
         match &expr.kind {
-            _ if !expr.has_effects => {}
+            _ if !expr.has_effects => return,
             ExprKind::Assign(target, value) if value.ty.is_scalar() => {
                 drop(self.assign(target, value, false))
             }
             ExprKind::Assign(target, value) => self.assign_record(target, value, None),
-            ExprKind::Update(update) => drop(self.update(update, false)),
+            ExprKind::Update(update) => drop(self.update(update, expr.extent, false)),
             ExprKind::Call(call) => self.call(call, None),
             ExprKind::Check(check) => self.check(check),
             ExprKind::Assume(condition) => self.assume(condition),
@@ -195,6 +211,16 @@ impl<'a> Lowering<'a, '_> {
             _ if expr.is_lvalue() => drop(self.place(expr)),
             _ => drop(self.value(expr)),
         }
+        self.settle();
+    }
+}
+
+/// Whether evaluating it again may give something else.
+fn is_unstable(value: &ir::Expr) -> bool {
+    match value {
+        ir::Expr::Input(_) | ir::Expr::Unmodelled(_) => true,
+        ir::Expr::Load(access) => access.volatile,
+        _ => false,
     }
 }
 

@@ -152,7 +152,7 @@ impl Parser<'_> {
             return Err(format!("`{text}` is declared twice"));
         }
         let id = self.typing.temporary(ty.clone());
-        self.typing.variables[id.0].name = Some(name.atom);
+        self.typing.variables[id.0].set_name(name);
         if ty.has_variable_size() {
             initializer = Some(self.allocate(name, id, ty)?);
         } else {

@@ -242,18 +242,21 @@ impl Parser<'_> {
                 return Ok(list);
             }
             let (name, ty) = if list.old_style {
-                (Some(self.identifier()?), crate::types::Integer::INT.into())
+                let name = self.token();
+                (Some(self.identifier().map(|_| name)?), crate::types::Integer::INT.into())
             } else {
                 let specifiers = self.specifiers(self.peek() != Atom::REGISTER)?;
                 let declarator = self.declarator(&specifiers, Naming::Parameter)?;
-                (declarator.name.map(|name| name.atom), adjusted(declarator.ty))
+                (declarator.name, adjusted(declarator.ty))
             };
             if ty.is_void() {
                 return Ok(list);
             }
             let id = self.typing.temporary(ty);
-            self.typing.variables[id.0].name = name;
-            name.inspect(|&name| self.bind(name, Binding::Variable(id)));
+            if let Some(name) = name {
+                self.typing.variables[id.0].set_name(name);
+                self.bind(name.atom, Binding::Variable(id));
+            }
             list.variables.push(id);
             if !self.eat(Atom::COMMA) {
                 return Ok(list);

@@ -38,16 +38,18 @@ fn operation(operator: Atom) -> Option<BinaryOp> {
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        let start = self.at;
         let mut left = self.assignment()?;
         while self.eat(Atom::COMMA) {
             let right = self.assignment()?;
-            left = self.typing.comma(left, right)?;
+            left = self.typing.comma(left, right).map(|it| self.since(start, it))?;
             self.within_nesting(left.depth)?;
         }
         Ok(left)
     }
 
     pub(super) fn assignment(&mut self) -> Parsed<Expr> {
+        let start = self.at;
         let left = self.conditional()?;
         let operator = self.peek();
         let op = operation(operator);
@@ -56,10 +58,11 @@ impl Parser<'_> {
         }
         self.at += 1;
         let right = self.nested(Self::assignment)?;
-        match op {
+        let assignment = match op {
             Some(op) => self.typing.update(op, left, right, false),
             None => self.typing.assign(left, right),
-        }
+        };
+        assignment.map(|it| self.since(start, it))
     }
 
     /// An expression whose value is needed at compile time. It may still be unknown.
@@ -73,9 +76,10 @@ impl Parser<'_> {
     }
 
     fn conditional(&mut self) -> Parsed<Expr> {
+        let start = self.at;
         let condition = self.binary(0)?;
         if self.eat(Atom::QUESTION) {
-            self.nested(|it| it.branches(condition))
+            self.nested(|it| it.branches(condition)).map(|it| self.since(start, it))
         } else {
             Ok(condition)
         }
@@ -103,13 +107,14 @@ impl Parser<'_> {
 
     /// Reads the operators that bind at least as tightly as `least`.
     pub(super) fn binary(&mut self, least: u8) -> Parsed<Expr> {
+        let start = self.at;
         let mut left = self.nested(Self::unary)?;
         loop {
             self.within_nesting(left.depth)?;
             let operator = self.peek();
             let level = operator.precedence().or_else(|| super::acsl::precedence(operator));
             let Some(level) = level.filter(|&level| level >= least) else { return Ok(left) };
-            left = self.operator(left, level)?;
+            left = self.operator(left, level).map(|it| self.since(start, it))?;
         }
     }
 
@@ -130,7 +135,8 @@ impl Parser<'_> {
 
     /// A unary or cast expression.
     fn unary(&mut self) -> Parsed<Expr> {
-        match self.keyword() {
+        let start = self.at;
+        let unary = match self.keyword() {
             Atom::OPEN_PAREN if self.at_cast()? => self.cast(),
             Atom::SIZEOF | Atom::ALIGNOF | Atom::GNU_ALIGNOF => self.measure(),
             Atom::AND => self.label_address(),
@@ -150,11 +156,11 @@ impl Parser<'_> {
                 self.prefix(operator, operand)
             }
             _ => {
-                let start = self.at;
                 let primary = self.primary()?;
                 self.postfix(primary, start)
             }
-        }
+        };
+        unary.map(|it| self.since(start, it))
     }
 
     fn prefix(&mut self, operator: Atom, operand: Expr) -> Parsed<Expr> {
@@ -176,6 +182,7 @@ impl Parser<'_> {
 
     fn postfix(&mut self, mut operand: Expr, start: usize) -> Parsed<Expr> {
         loop {
+            operand = self.since(start, operand);
             operand = match self.peek() {
                 Atom::OPEN_PAREN => self.call(operand, start)?,
                 Atom::OPEN_BRACKET

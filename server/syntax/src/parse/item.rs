@@ -59,6 +59,7 @@ impl Parser<'_> {
 
     /// Gives the body if the item defines a function.
     fn item(&mut self, header: &mut Option<Header>) -> Parsed<Option<Body>> {
+        let start = self.at;
         while self.eat(Atom::EXTENSION) {}
         if self.eat(Atom::SEMICOLON) || self.static_assert()? {
             return Ok(None);
@@ -88,6 +89,7 @@ impl Parser<'_> {
         }
         self.function.owner = Some(name.atom);
         let body = self.scoped(|parser| parser.body(&declarator, parameters, header))?;
+        let body = Body { wording: self.wording(start), ..body };
         Ok(Some(body).filter(|_| !is_known_by_name(self.text(name.atom))))
     }
 
@@ -122,7 +124,8 @@ impl Parser<'_> {
         }
         let variables = std::mem::take(&mut self.typing.variables);
         let result = self.function.result.take().unwrap_or_else(Type::void);
-        Ok(Body { variables, labels, parameters: parameters.variables, result, statements })
+        let parameters = parameters.variables;
+        Ok(Body { variables, labels, parameters, result, statements, wording: None })
     }
 
     fn old_style_parameters(&mut self) -> Parsed<()> {

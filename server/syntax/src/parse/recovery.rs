@@ -30,8 +30,13 @@ impl Parser<'_> {
         let after = body.unwrap_or(start) + 1;
         let mut later = after..balanced.unwrap_or(self.tokens.len());
         let (mut opened, mut indented) = (body.is_some(), None);
+        let last_in_file = self.tokens.iter().rposition(|token| token.file == first.file);
         let by_layout = later.find_map(|index| {
             let (token, previous) = (self.tokens[index], self.tokens[index - 1]);
+            // What is never closed ends with its file.
+            if balanced.is_none() && Some(index) > last_in_file {
+                return Some(index);
+            }
             opened |= previous.atom == Atom::OPEN_BRACE;
             if !token.has(Token::LINE_START) || token.file != first.file && opened {
                 return None;

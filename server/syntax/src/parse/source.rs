@@ -5,15 +5,27 @@ use std::ops::Range;
 use holds_ir::CheckKind;
 
 use super::Parser;
+use crate::ast::{Expr, Extent, Wording};
 use crate::token::{Atom, Dialect, Token, closing, on_one_line, spell};
 use crate::{CheckSource, NoteKind, Span};
 
 impl Parser<'_> {
     /// The tokens, which must not be empty, or the first alone if they end in another file.
     pub(super) fn span(&self, tokens: Range<usize>) -> Span {
-        let first = self.token_at(tokens.start).span();
-        let last = self.token_at(tokens.end.min(self.tokens.len()).saturating_sub(1)).span();
-        if last.file == first.file { Span { end: last.end.max(first.end), ..first } } else { first }
+        let last = self.token_at(tokens.end.min(self.tokens.len()).saturating_sub(1));
+        self.token_at(tokens.start).span_to(last)
+    }
+
+    /// `expr` is written from `start` to here. An ACSL clause is no part of the code.
+    pub(super) fn since(&self, start: usize, expr: Expr) -> Expr {
+        if self.typing.mathematical { expr } else { expr.written_at(Extent::new(start..self.at)) }
+    }
+
+    /// The tokens from `start` to here, unless they are those of a system header.
+    pub(super) fn wording(&self, start: usize) -> Option<Wording> {
+        let file = &self.context.sources.files[self.tokens[start].span().file.index()];
+        let tokens = (!file.system).then(|| self.tokens[start..self.at].to_vec())?;
+        Some(Wording { first: start, tokens, text: file.text.clone() })
     }
 
     pub(super) fn note(&mut self, kind: NoteKind, span: Span, message: String) {

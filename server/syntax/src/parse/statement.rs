@@ -1,7 +1,7 @@
 //! Statements and labels.
 
 use super::{FunctionState, Parsed, Parser};
-use crate::ast::{Expr, Label, LabelId, Loop, Stmt, Switch, SwitchLabels};
+use crate::ast::{Expr, Extent, Label, LabelId, Loop, Stmt, Switch, SwitchLabels};
 use crate::token::{Atom, Evaluation, Token};
 use crate::{LoopSource, Span};
 
@@ -32,9 +32,9 @@ impl Parser<'_> {
                 return self.expected("`}`");
             }
             if self.starts_declaration() {
-                self.local_declaration(&mut statements)?;
+                self.located(&mut statements, Self::local_declaration)?;
             } else if !self.static_assert()? {
-                self.nested(|parser| parser.statement(&mut statements))?;
+                self.nested(|parser| parser.located(&mut statements, Self::statement))?;
             }
             if !self.lengths.is_empty() {
                 return Err("an array of variable size stands where it is not modelled".into());
@@ -68,8 +68,24 @@ impl Parser<'_> {
         if self.peek() == Atom::ATTRIBUTE {
             self.skip_attributes()?;
         }
-        self.nested(|parser| parser.scoped(|parser| parser.statement(&mut statements)))?;
+        self.nested(|parser| {
+            parser.scoped(|parser| parser.located(&mut statements, Self::statement))
+        })?;
         Ok(statements)
+    }
+
+    /// Puts a [`Stmt::Start`] before what `read` adds, if it adds anything.
+    fn located(
+        &mut self,
+        into: &mut Vec<Stmt>,
+        read: fn(&mut Self, &mut Vec<Stmt>) -> Parsed<()>,
+    ) -> Parsed<()> {
+        let (start, first) = (self.at, into.len());
+        read(self, into)?;
+        if into.len() > first {
+            into.insert(first, Stmt::Start(Extent::new(start..self.at)));
+        }
+        Ok(())
     }
 
     fn statement(&mut self, into: &mut Vec<Stmt>) -> Parsed<()> {

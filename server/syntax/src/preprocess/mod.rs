@@ -158,13 +158,26 @@ impl<'a> Preprocessor<'a> {
     pub fn start(&mut self, path: &Path) {
         let text = self.frame.lexed.text.clone();
         self.add_file(SourceFile { path: path.into(), text, system: false, built_in: false });
-        let text = predefined::text(self.env.options).into();
-        let path = "<command line>".into();
-        let file = self.add_file(SourceFile { path, text, system: false, built_in: true });
-        self.enter(file, 0);
+        self.read_made("<built-in>", predefined::text(self.env.options));
+        self.read_made("<command line>", predefined::command_line(self.env.options));
+        // Nobody can open that text, so a note names the option and stands in the main file.
+        let Sources { files, notes, .. } = &mut self.state.sources;
+        for note in notes.iter_mut().filter(|note| note.span.file != FileId::MAIN) {
+            let before = &files[note.span.file.index()].text[..note.span.start as usize];
+            if let Some(option) = predefined::option_after(self.env.options, before) {
+                note.message = format!("in the option `{option}`: {}", note.message);
+                note.span = note.in_main;
+            }
+        }
         for path in &self.env.options.forced_includes {
             self.include(&path.to_string_lossy(), include::Lookup::Quoted, self.main_directive);
         }
+    }
+
+    fn read_made(&mut self, name: &str, text: String) {
+        let (path, text) = (name.into(), text.into());
+        let file = self.add_file(SourceFile { path, text, system: false, built_in: true });
+        self.enter(file, 0);
     }
 
     /// Reads these tokens of the main file.

@@ -2,7 +2,7 @@
 
 use crate::{DataModel, Definition, Options};
 
-/// The directives that come before the main file.
+/// The directives for the target and the standard.
 pub fn text(options: &Options) -> String {
     let mut text = String::new();
     let mut define = |name: &str, body: &str| text.extend(["#define ", name, " ", body, "\n"]);
@@ -42,6 +42,12 @@ pub fn text(options: &Options) -> String {
         include_str!("../../include/predefined/ilp32.h")
     });
     text.push_str(include_str!("../../include/predefined/gnu.h"));
+    text
+}
+
+/// The directives for `-D` and `-U`, two lines for each.
+pub fn command_line(options: &Options) -> String {
+    let mut text = String::new();
     for definition in &options.definitions {
         let line = match definition {
             Definition::Define(definition) => {
@@ -54,6 +60,14 @@ pub fn text(options: &Options) -> String {
         text.extend([line.lines().next().unwrap_or(""), "\n\n"]);
     }
     text
+}
+
+/// The option whose directive follows `before` in [`command_line`].
+pub fn option_after(options: &Options, before: &str) -> Option<String> {
+    Some(match options.definitions.get(before.matches('\n').count() / 2)? {
+        Definition::Define(definition) => format!("-D{definition}"),
+        Definition::Undefine(name) => format!("-U{name}"),
+    })
 }
 
 fn version(standard: &str) -> Option<&'static str> {

@@ -75,6 +75,16 @@ impl Token {
         Span { file: FileId(self.file.into()), start: self.start, end: self.end }
     }
 
+    /// That of all the tokens, or of the first alone if they end in another file.
+    pub fn span_of(tokens: &[Self]) -> Span {
+        tokens[0].span_to(tokens[tokens.len() - 1])
+    }
+
+    pub fn span_to(self, last: Self) -> Span {
+        let end = if last.file == self.file { last.end.max(self.end) } else { self.end };
+        Span { end, ..self.span() }
+    }
+
     /// Another token in the same place.
     pub fn respelled(self, kind: Kind, atom: Atom) -> Self {
         Self { kind, atom, flags: self.flags & (Self::LAYOUT | Self::EXPANDED), ..self }

@@ -22,8 +22,10 @@ impl Typing<'_> {
                 Ok(Expr::unmodelled(UNKNOWN_TYPE, vec![expr], ty))
             }
             _ => {
-                let (ty, bit_field) = (expr.ty.unqualified(), expr.bit_field());
-                self.as_bit_field(Expr::new(ExprKind::Load(expr.into()), ty), bit_field)
+                let (ty, bit_field, extent) =
+                    (expr.ty.unqualified(), expr.bit_field(), expr.extent);
+                let load = Expr { extent, ..Expr::new(ExprKind::Load(expr.into()), ty) };
+                self.as_bit_field(load, bit_field)
             }
         }
     }
