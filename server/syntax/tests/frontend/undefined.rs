@@ -74,6 +74,7 @@ fn accesses_fail_exactly_where_they_are_undefined() {
     for body in [
         "a[i] = 1",
         "a[(unsigned)i]++",
+        "a[i & 10] = a[j & ~1] + a[i ? 1 : j]",
         "return m[i][j]",
         "return &a[i] != 0",
         "return &m[i][j] != 0",
@@ -116,8 +117,8 @@ fn a_check_comes_after_the_calls_that_come_before_its_operation() {
 fn checks_are_worded_in_the_source_s_terms() {
     check_texts(
         Bounds,
-        "a[i] = m[u][j & 1]",
-        &["0 <= i && i < 10", "u < 2", "0 <= (j & 1) && (j & 1) < 3"],
+        "a[i] = m[u][j | 1]",
+        &["0 <= i && i < 10", "u < 2", "0 <= (j | 1) && (j | 1) < 3"],
     );
     check_texts(Bounds, "int *end = &a[i + 1]; g = a[N]", &["0 <= i + 1 && i + 1 <= 10", "N < 10"]);
     check_texts(
@@ -126,7 +127,7 @@ fn checks_are_worded_in_the_source_s_terms() {
         &["j - 1 != 0", "byte != 0", "i != 0"],
     );
     check_texts(Shift, "g = i << j; g = 1L >> u", &["0 <= j && j < 32", "u < 64"]);
-    check_texts(Null, "p->next->x = p[1].x", &["p != NULL", "p->next != NULL"]);
+    check_texts(Null, "p->next->x = (g, p)[1].x", &["p != NULL", "p->next != NULL"]);
     let overflows = ["i + j does not overflow", "g -= (i + j) does not overflow"];
     check_texts(Overflow, "g -= (i + j)", &overflows);
 }
@@ -143,7 +144,7 @@ fn nothing_is_checked_that_is_not_evaluated_or_cannot_fail() {
     check_texts(Bounds, "g = a[9] + *a + sizeof a[i] + p->tail[i] + m[i < j][0] + !&a[N]", &[]);
     check_texts(Division, "g = i / 2 + sizeof(i / j) + 1.0 / j", &[]);
     check_texts(Overflow, "u = u * i; g = byte * byte; g = i / 2; byte++; g = (long)i * j", &[]);
-    check_texts(Shift, "g = i >> 31", &[]);
+    check_texts(Shift, "g = i >> 31 >> (j & 31) >> (j ? 1 : 2)", &[]);
     check_texts(Null, "int *q = &p->x; q = p->a; q = &p[i].a[j]; g = sizeof *p + *(a + 1)", &[]);
     check_texts(Null, "extern int *__errno_location(void); *__errno_location() = 0", &[]);
     check_texts(Overflow, "\n//@ assert i + j > 0;\n", &["i + j > 0"]);

@@ -92,6 +92,7 @@ fn written_origin(pointer: &Expr) -> Option<&Expr> {
         ExprKind::Convert(inner) | ExprKind::Offset(inner, ..) if inner.ty.pointee().is_some() => {
             written_origin(inner)
         }
+        ExprKind::Comma(_, last) => written_origin(last),
         ExprKind::Address(lvalue) => written_origin(dereferenced(lvalue)?),
         _ => Some(pointer),
     }

@@ -1,6 +1,6 @@
 //! What constants and types alone say of an integer, and conditions for what they leave open.
 
-use holds_ir::{Comparison, Expr, IntType, Scalar};
+use holds_ir::{BinaryOp, Comparison, Expr, IntType, Scalar};
 
 /// Both ends are included. `i128::MAX` stands for anything larger.
 #[derive(Clone, Copy)]
@@ -21,6 +21,16 @@ impl Range {
         let narrower = match value {
             &Expr::Int { value, .. } => Some(Self { low: value, high: value }),
             Expr::Convert { operand, .. } => Self::of(operand),
+            Expr::Binary { op: BinaryOp::BitAnd, left, right, .. } => {
+                let masks = [left, right].into_iter().filter_map(|it| Self::of(it));
+                masks
+                    .filter(|it| it.low >= 0)
+                    .map(|it| it.high)
+                    .min()
+                    .map(|high| Self { low: 0, high })
+            }
+            Expr::Select { then, otherwise, .. } => (Self::of(then).zip(Self::of(otherwise)))
+                .map(|(a, b)| Self { low: a.low.min(b.low), high: a.high.max(b.high) }),
             Expr::Compare { .. } | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 Some(Self::of_type(IntType::BOOL))
             }
