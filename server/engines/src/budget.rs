@@ -19,7 +19,7 @@ pub const MAX_EDGES: usize = 12_000;
 /// In nodes. A larger formula is weakened before it enters a summary.
 pub const MAX_SUMMARY_FORMULA: usize = 500;
 pub const MAX_DEFERRED_CHECKS: usize = 200;
-/// In nodes. A larger branch condition does not narrow the ranges.
+/// In nodes. How much of a condition narrows an abstract state.
 pub const MAX_REFINED_FORMULA: usize = 40;
 
 pub const MAX_MEMORY_CELLS: usize = 64;
@@ -47,3 +47,29 @@ pub const MAX_LINE_WIDTH: usize = 110;
 pub const DESCRIBED_FORMULA: usize = 150;
 /// In literals. A longer path is not searched for equations.
 pub const MAX_CUBE: usize = 80;
+
+/// How many right-hand sides one forward or backward analysis may evaluate.
+pub const FIXPOINT_FUEL: usize = 100_000;
+pub const BACKWARD_FUEL: usize = 8_000;
+/// A larger function gets intervals alone.
+pub const MAX_RELATIONAL_EDGES: usize = 1_500;
+/// How many choices between two values one edge follows by cases.
+pub const MAX_CASE_SPLITS: usize = 4;
+/// How many of a function's open checks get a backward analysis.
+pub const MAX_BACKWARD_CHECKS: usize = 10;
+/// How many relations between variables are assumed at a loop's head.
+pub const MAX_HEAD_RELATIONS: usize = 12;
+/// How many entry states of one function and call string are kept apart, and how many if they are
+/// single states; and how many frames there may be before none is.
+pub const PRECISE_CONTEXTS: usize = 3;
+pub const CONSTANT_CONTEXTS: usize = 40;
+pub const MAX_FRAMES: usize = 600;
+pub const MAX_STATE_FACTS: usize = 6;
+pub const MAX_STACKS: usize = 20;
+pub const MAX_STACK_SEARCH: usize = 2_000;
+
+pub const MAX_INTERFACE_INPUTS: usize = 16;
+pub const MAX_INTERFACE_ROUNDS: usize = 6;
+/// In a larger SCC, a recursive call only forgets what it may write.
+pub const MAX_RECURSIVE_MEMBERS: usize = 8;
+pub const MAX_RECURSIVE_EDGES: usize = 1_000;

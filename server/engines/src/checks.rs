@@ -1,94 +1,139 @@
-//! Decides a function's obligations from the formulas of the paths to them.
+//! Decides a function's obligations: from its abstract states, and from the formulas of its paths.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use holds_ir::CheckId;
 use holds_logic::{Formula, Satisfiability, Solver};
 
-use crate::budget::{DESCRIPTION_WORK, MAX_DEFERRED_CHECKS};
+use crate::budget::MAX_SUMMARY_FORMULA;
 use crate::cra::Transitions;
-use crate::export::{OpenCheck, Situation};
-use crate::facts::{Namer, known};
-use crate::model::{Obligation, Origin};
+use crate::export::Situation;
+use crate::fixpoint::{Decision, Invariants};
+use crate::model::{Model, Obligation, Origin};
 use crate::paths::Evaluation;
-use crate::ranges::Ranges;
 use crate::transition::Transition;
-use crate::{Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Shortfall};
+use crate::{Callers, Engine, Reason, Shortfall};
 
-/// From least to most serious.
 #[derive(Clone)]
-enum Answer {
-    Unreachable,
-    Proved,
+pub enum Answer {
+    Unreachable(Engine),
+    Proved(Engine),
     Open(Box<Doubt>),
 }
 
 #[derive(Clone)]
-struct Doubt {
-    reason: Reason,
-    path: Rc<Transition>,
-    reached: Situation,
-    fails: Situation,
+pub struct Doubt {
+    pub reason: Reason,
+    /// Absent until the paths are tried.
+    pub path: Option<Rc<Transition>>,
+    pub reached: Situation,
+    pub fails: Situation,
 }
 
-/// The answers so far, indexed like the model's obligations.
 pub struct Checks<'a> {
-    namer: Namer<'a>,
-    callers: Callers,
-    answers: Vec<Option<Answer>>,
-}
-
-#[derive(Default)]
-pub struct Conclusions {
-    pub findings: Vec<(CheckRef, Finding)>,
-    pub requires: Vec<(CheckId, Option<Fact>)>,
-    pub requirements: Vec<(CheckId, Situation)>,
-    pub deferred: Vec<OpenCheck>,
+    pub model: &'a Model,
+    pub callers: Callers,
+    /// Each obligation, simplified, with its answer so far.
+    pub answers: Vec<(&'a Obligation, Answer)>,
 }
 
 impl<'a> Checks<'a> {
-    pub fn new(namer: Namer<'a>, callers: Callers) -> Self {
-        Self { namer, callers, answers: vec![None; namer.model.obligations.len()] }
+    /// The invariants' decisions count only if `trusts_fixpoint`, which is a matter of credit.
+    pub fn new(
+        model: &'a Model,
+        callers: Callers,
+        invariants: &'a Invariants,
+        trusts_fixpoint: bool,
+    ) -> Self {
+        let answers = invariants.obligations.iter().zip(&model.obligations).map(
+            |((obligation, decision), original)| {
+                let answer = match decision {
+                    Decision::Unreachable if trusts_fixpoint => {
+                        Answer::Unreachable(Engine::Fixpoint)
+                    }
+                    Decision::Proved if trusts_fixpoint => Answer::Proved(Engine::Fixpoint),
+                    _ => {
+                        let (reason, always) = (
+                            Reason::NotImplied(model.loss_behind(original)),
+                            Situation::anywhere(Formula::constant(true)),
+                        );
+                        Answer::Open(
+                            Doubt { reason, path: None, reached: always.clone(), fails: always }
+                                .into(),
+                        )
+                    }
+                };
+                (obligation, answer)
+            },
+        );
+        Self { model, callers, answers: answers.collect() }
     }
 
-    fn is_precondition(&self, obligation: &Obligation) -> bool {
+    pub fn is_precondition(&self, obligation: &Obligation) -> bool {
         obligation.origin == Origin::Opening && self.callers == Callers::Any
     }
 
     /// Whether a more precise analysis might change a finding.
     pub fn has_doubts(&self) -> bool {
-        let mut answered = self.namer.model.obligations.iter().zip(&self.answers);
-        answered.any(|(obligation, answer)| {
-            matches!(answer, Some(Answer::Open(_))) && !self.is_precondition(obligation)
+        self.answers.iter().any(|(obligation, answer)| {
+            matches!(answer, Answer::Open(_)) && !self.is_precondition(obligation)
         })
     }
 
-    /// Tries each obligation that is not settled.
-    pub fn decide(
+    /// States each precondition over the inputs, which takes no solver.
+    pub fn state_preconditions(
         &mut self,
-        ranges: &Ranges,
         paths: &mut Evaluation<Transition>,
         algebra: &mut Transitions,
     ) {
-        let model = self.namer.model;
-        for (obligation, answer) in model.obligations.iter().zip(&mut self.answers) {
-            if matches!(answer, Some(Answer::Proved | Answer::Unreachable)) {
-                continue;
+        for (obligation, answer) in
+            self.answers.iter_mut().filter(|(obligation, _)| obligation.origin == Origin::Opening)
+        {
+            if let Answer::Open(doubt) = answer {
+                doubt.fails = Situation::after(
+                    &paths.to(obligation.node, algebra),
+                    &obligation.fails,
+                    algebra.symbols,
+                );
             }
-            let path = paths.to(obligation.node, algebra);
-            let mut situation = |claim: &Formula| {
-                let claim = path.afterwards(algebra.symbols).formula(&ranges.simplify(
-                    obligation.node,
-                    claim,
-                    model,
-                ));
-                Situation { path: path.guard.clone(), claim }
+        }
+    }
+
+    /// Tries each obligation that is not settled on the paths to it.
+    pub fn decide(&mut self, paths: &mut Evaluation<Transition>, algebra: &mut Transitions) {
+        for (obligation, answer) in &mut self.answers {
+            let loss = match answer {
+                Answer::Open(doubt) => match &doubt.reason {
+                    Reason::NotImplied(loss) => loss.clone(),
+                    _ => None,
+                },
+                // Only the paths may show that an assert which holds is never reached.
+                Answer::Proved(Engine::Fixpoint)
+                    if obligation.origin != Origin::Inherited && obligation.reached.is_some() =>
+                {
+                    let path = paths.to(obligation.node, algebra);
+                    let is_small = path.guard.conjuncts().len() < MAX_SUMMARY_FORMULA / 10
+                        && path.guard.walk().size() < MAX_SUMMARY_FORMULA;
+                    if is_small
+                        && !path.guard.is_true()
+                        && matches!(
+                            algebra.solver.satisfy(&path.guard),
+                            Satisfiability::Unsatisfiable
+                        )
+                    {
+                        *answer = Answer::Unreachable(Engine::Cra);
+                    }
+                    continue;
+                }
+                Answer::Proved(_) | Answer::Unreachable(_) => continue,
             };
-            let fails = situation(&obligation.fails);
-            let reached = obligation.reached.as_ref().map(situation);
-            let typed = model.typed_inputs(&fails.path.and(&fails.claim).symbols());
-            *answer = Some(algebra.solver.assuming(&path.guard.and(&typed), |solver| {
+            let path = paths.to(obligation.node, algebra);
+            let fails = Situation::after(&path, &obligation.fails, algebra.symbols);
+            let reached = obligation
+                .reached
+                .as_ref()
+                .map(|reached| Situation::after(&path, reached, algebra.symbols));
+            let typed = self.model.typed_inputs(&fails.path.and(&fails.claim).symbols());
+            *answer = algebra.solver.assuming(&path.guard.and(&typed), |solver| {
                 let near = |solver: &mut Solver| solver.entails(&fails.claim.negated()).holds();
                 let answer = match solver.focused(&fails.claim.symbols(), near) {
                     true => Satisfiability::Unsatisfiable,
@@ -99,98 +144,22 @@ impl<'a> Checks<'a> {
                         let is_dead = reached.is_some_and(|reached| {
                             matches!(solver.satisfy(&reached.claim), Satisfiability::Unsatisfiable)
                         });
-                        return if is_dead { Answer::Unreachable } else { Answer::Proved };
+                        return if is_dead {
+                            Answer::Unreachable(Engine::Cra)
+                        } else {
+                            Answer::Proved(Engine::Cra)
+                        };
                     }
-                    Satisfiability::Satisfiable(_) => {
-                        Reason::NotImplied(model.loss_behind(obligation))
-                    }
+                    Satisfiability::Satisfiable(_) => Reason::NotImplied(loss),
                     Satisfiability::Unknown if solver.starved() => {
                         Reason::Unfinished(Shortfall::Budget)
                     }
+                    Satisfiability::Unknown if loss.is_some() => Reason::NotImplied(loss),
                     Satisfiability::Unknown => Reason::Undecided,
                 };
-                let always =
-                    Situation { path: Formula::constant(true), claim: Formula::constant(true) };
-                Answer::Open(Box::new(Doubt {
-                    reason,
-                    path: Rc::clone(&path),
-                    reached: reached.unwrap_or(always),
-                    fails,
-                }))
-            }));
+                let reached = reached.unwrap_or(Situation::anywhere(Formula::constant(true)));
+                Answer::Open(Doubt { reason, path: Some(Rc::clone(&path)), reached, fails }.into())
+            });
         }
-    }
-
-    /// With a solver, each open check of the function's own also says what is known there.
-    pub fn conclude(&self, mut solver: Option<&mut Solver>) -> Conclusions {
-        let mut conclusions = Conclusions::default();
-        let mut findings = BTreeMap::<CheckRef, Finding>::new();
-        for (obligation, answer) in self.namer.model.obligations.iter().zip(&self.answers) {
-            let finding = match answer.as_ref().expect("every obligation was tried") {
-                Answer::Unreachable => Finding::Unreachable(Engine::Cra),
-                Answer::Proved => Finding::Proved(Engine::Cra),
-                Answer::Open(doubt) => {
-                    self.open(obligation, doubt, solver.as_deref_mut(), &mut conclusions)
-                }
-            };
-            if findings
-                .get(&obligation.check)
-                .is_none_or(|earlier| gravity(earlier) < gravity(&finding))
-            {
-                findings.insert(obligation.check.clone(), finding);
-            }
-        }
-        conclusions.findings = findings.into_iter().collect();
-        conclusions
-    }
-
-    fn open(
-        &self,
-        obligation: &Obligation,
-        doubt: &Doubt,
-        solver: Option<&mut Solver>,
-        conclusions: &mut Conclusions,
-    ) -> Finding {
-        if let (true, CheckSite::Own(id)) =
-            (self.is_precondition(obligation), obligation.check.site)
-        {
-            conclusions
-                .requires
-                .push((id, self.namer.on_entry().phrase(&doubt.fails.claim.negated())));
-            conclusions.requirements.push((id, doubt.fails.clone()));
-            return Finding::Precondition;
-        }
-        let known = solver.filter(|_| obligation.origin != Origin::Inherited).map_or(
-            Vec::new(),
-            |solver| {
-                let vocabulary = self.namer.inside(obligation.node, None);
-                solver.rationed(DESCRIPTION_WORK, |solver| {
-                    known(&obligation.fails, &doubt.path, &vocabulary, solver)
-                })
-            },
-        );
-        if self.callers != Callers::Known {
-            return Finding::Unknown { reason: doubt.reason.clone(), known };
-        }
-        if conclusions.deferred.len() == MAX_DEFERRED_CHECKS {
-            return Finding::Unknown { reason: Reason::Unfinished(Shortfall::Size), known };
-        }
-        let loss = self.namer.model.loss_behind(obligation);
-        conclusions.deferred.push(OpenCheck {
-            check: obligation.check.clone(),
-            reached: doubt.reached.clone(),
-            fails: doubt.fails.clone(),
-            loss,
-        });
-        Finding::Deferred { known }
-    }
-}
-
-fn gravity(finding: &Finding) -> u8 {
-    match finding {
-        Finding::Unreachable(_) => 0,
-        Finding::Proved(_) => 1,
-        Finding::Precondition | Finding::Deferred { .. } => 2,
-        Finding::Unknown { .. } => 3,
     }
 }

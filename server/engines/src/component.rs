@@ -1,25 +1,84 @@
 //! Solves one SCC of the call graph.
 //!
-//! Members are analysed once each, callees first as far as the cycles allow. A call of a member that
-//! is not yet analysed forgets whatever the SCC may write through it.
+//! A small recursive SCC is first summarised as a whole. In a large one, members are analysed callees
+//! first as far as the cycles allow, and a call of one that is still to come forgets what it may write.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use holds_ir::{Callee, Symbol};
+use holds_ir::Symbol;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 
 use crate::function::analyse;
 use crate::memory::{Callees, Footprint};
+use crate::program::call_graph;
+use crate::recursion::Recursion;
 use crate::summary::Effects;
 use crate::{Callers, Job, Outcome, Report, Shortfall, Summary};
 
 /// Solves a job. Calls `checkpoint` with each sound intermediate outcome, for use should the
 /// process have to be killed. Needs a new thread with [`STACK_BYTES`](crate::STACK_BYTES) of stack.
 pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
-    let calls = call_graph(job);
-    let order = callees_first(job, &calls);
+    let calls = call_graph(&Vec::from_iter(&job.members));
+    if calls.edge_count() == 0 {
+        let (member, callees) =
+            (&job.members[0], Callees { job, members: &BTreeMap::new(), open: &BTreeSet::new() });
+        let alone = |report| Outcome { reports: vec![report] };
+        return alone(analyse(&member.procedure, member.callers, callees, &mut |report| {
+            checkpoint(&alone(report))
+        }));
+    }
+    match Recursion::new(job) {
+        Some(recursion) => together(job, recursion),
+        None => in_order(job, &calls, checkpoint),
+    }
+}
+
+fn together(job: &Job, mut recursion: Recursion) -> Outcome {
+    let mut alone = vec![None; job.members.len()];
+    let analyse_all = |wanted: &dyn Fn(Callers) -> bool, recursion: &mut Recursion, alone: &[_]| {
+        let members = job.members.iter().enumerate();
+        let assumed = members
+            .map(|(index, member)| {
+                (member.procedure.symbol.clone(), recursion.summary(index, alone))
+            })
+            .collect();
+        let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
+        Vec::from_iter(job.members.iter().map(|member| {
+            wanted(member.callers)
+                .then(|| analyse(&member.procedure, member.callers, callees, &mut drop))
+        }))
+    };
+    // Preconditions come first, since a call of one may be deferred, and then all that is deferred.
+    let mut reports = vec![None; job.members.len()];
+    for defers in [false, true] {
+        for (index, report) in
+            analyse_all(&|callers| (callers == Callers::Known) == defers, &mut recursion, &alone)
+                .into_iter()
+                .enumerate()
+        {
+            alone[index] =
+                report.as_ref().map(|report| Arc::clone(&report.summary)).or(alone[index].take());
+            reports[index] = report.or(reports[index].take());
+        }
+    }
+    if alone
+        .iter()
+        .flatten()
+        .any(|summary| !summary.requirements.is_empty() || !summary.deferred.is_empty())
+    {
+        reports = analyse_all(&|_| true, &mut recursion, &alone);
+    }
+    Outcome { reports: reports.into_iter().flatten().collect() }
+}
+
+fn in_order(
+    job: &Job,
+    calls: &DiGraphMap<usize, ()>,
+    checkpoint: &mut dyn FnMut(&Outcome),
+) -> Outcome {
+    let order = callees_first(job, calls);
     let position: BTreeMap<usize, usize> =
         order.iter().enumerate().map(|(position, member)| (*member, position)).collect();
     let is_called_early = |member: usize| {
@@ -28,8 +87,8 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             .any(|caller| position[&caller] <= position[&member])
     };
 
-    let mut assumed = effects_of_members(job, &calls);
-    let mut recursive: BTreeSet<Symbol> = assumed.keys().cloned().collect();
+    let mut assumed = effects_of_members(job, calls);
+    let mut open: BTreeSet<Symbol> = assumed.keys().cloned().collect();
     let unfinished = job.members.iter().map(|member| {
         let effects = assumed
             .get(&member.procedure.symbol)
@@ -37,7 +96,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
         Report::unfinished(
             &member.procedure,
             effects,
-            Callees { job, members: &assumed, recursive: &recursive },
+            Callees { job, members: &assumed, open: &open },
             &Shortfall::Time,
         )
     });
@@ -53,7 +112,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             let report = analyse(
                 &member.procedure,
                 member.callers,
-                Callees { job, members: &assumed, recursive: &recursive },
+                Callees { job, members: &assumed, open: &open },
                 &mut drop,
             );
             assumed.insert(member.procedure.symbol.clone(), report.summary);
@@ -67,14 +126,14 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
         } else {
             member.callers
         };
-        let callees = Callees { job, members: &assumed, recursive: &recursive };
+        let callees = Callees { job, members: &assumed, open: &open };
         let report = analyse(&member.procedure, callers, callees, &mut |report| {
             if job.members.len() == 1 {
                 checkpoint(&Outcome { reports: vec![report] });
             }
         });
         assumed.insert(member.procedure.symbol.clone(), Arc::clone(&report.summary));
-        recursive.remove(&member.procedure.symbol);
+        open.remove(&member.procedure.symbol);
         outcome.reports[index] = report;
         if done + 1 < order.len() {
             // Those still to come cannot answer for what this one left to them.
@@ -84,7 +143,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             {
                 let (effects, callees) = (
                     outcome.reports[caller].summary.effects.clone(),
-                    Callees { job, members: &assumed, recursive: &recursive },
+                    Callees { job, members: &assumed, open: &open },
                 );
                 outcome.reports[caller] = Report::unfinished(
                     &job.members[caller].procedure,
@@ -97,27 +156,6 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
         }
     }
     outcome
-}
-
-fn call_graph(job: &Job) -> DiGraphMap<usize, ()> {
-    let index: BTreeMap<&Symbol, usize> = job
-        .members
-        .iter()
-        .enumerate()
-        .map(|(index, member)| (&member.procedure.symbol, index))
-        .collect();
-    let mut graph = DiGraphMap::new();
-    for (caller, member) in job.members.iter().enumerate() {
-        graph.add_node(caller);
-        for call in member.procedure.calls() {
-            if let Callee::Direct(symbol) = &call.callee
-                && let Some(callee) = index.get(symbol)
-            {
-                graph.add_edge(caller, *callee, ());
-            }
-        }
-    }
-    graph
 }
 
 /// A depth-first postorder, from a member that is judged for every input if there is one.
@@ -134,30 +172,19 @@ fn callees_first(job: &Job, calls: &DiGraphMap<usize, ()>) -> Vec<usize> {
 
 /// The least effects that the members of a recursive SCC have, given those of each other.
 fn effects_of_members(job: &Job, calls: &DiGraphMap<usize, ()>) -> BTreeMap<Symbol, Arc<Summary>> {
-    if calls.edge_count() == 0 {
-        return BTreeMap::new();
-    }
     let harmless = job.members.iter().map(|member| {
-        let effects = Effects {
-            regions: BTreeSet::new(),
-            borrowed: (0..member.procedure.parameter_count).collect(),
-        };
+        let effects = Effects::none(&member.procedure);
         (member.procedure.symbol.clone(), Arc::new(Summary::of_effects(effects)))
     });
     let mut assumed: BTreeMap<_, _> = harmless.collect();
     let mut pending: BTreeSet<usize> = calls.nodes().collect();
     while let Some(index) = pending.pop_first() {
         let procedure = &job.members[index].procedure;
-        let found = Footprint::new(
-            procedure,
-            Callees { job, members: &assumed, recursive: &BTreeSet::new() },
-        )
-        .effects(|_| false);
+        let found =
+            Footprint::new(procedure, Callees { job, members: &assumed, open: &BTreeSet::new() })
+                .effects(|_| false);
         let known = &assumed[&procedure.symbol].effects;
-        let effects = Effects {
-            regions: &known.regions | &found.regions,
-            borrowed: &known.borrowed & &found.borrowed,
-        };
+        let effects = known.join(&found);
         if effects != *known {
             assumed.insert(procedure.symbol.clone(), Arc::new(Summary::of_effects(effects)));
             pending.extend(calls.neighbors_directed(index, petgraph::Incoming));

@@ -6,6 +6,7 @@ use holds_ir::CheckId;
 use holds_logic::{Formula, Packed, Substitution, Symbol, Symbols, Term, Walk};
 
 use crate::budget::MAX_SUMMARY_FORMULA;
+use crate::fixpoint::Constraint;
 use crate::model::Model;
 use crate::summary::Deferred;
 use crate::transition::Transition;
@@ -16,6 +17,27 @@ use crate::{CheckRef, Loss, Summary};
 pub struct Situation {
     pub path: Formula,
     pub claim: Formula,
+}
+
+impl Situation {
+    pub fn anywhere(claim: Formula) -> Self {
+        Self { path: Formula::constant(true), claim }
+    }
+
+    /// `claim` is over the state after the path.
+    pub fn after(path: &Transition, claim: &Formula, symbols: &mut Symbols) -> Self {
+        Self { path: path.guard.clone(), claim: path.afterwards(symbols).formula(claim) }
+    }
+}
+
+/// The paths to the exit, from what is known there of the inputs and the outputs, if it is reached.
+pub fn returning(model: &Model, known: Option<&[Constraint]>, symbols: &mut Symbols) -> Transition {
+    let Some(known) = known else { return Transition::impossible() };
+    let mut returned =
+        Transition::havoc(model.outputs.iter().map(|output| output.variable), symbols);
+    let plain = known.iter().filter(|constraint| !constraint.is_near_limits());
+    returned.guard = returned.after(&Formula::all(plain.map(Constraint::formula)));
+    returned
 }
 
 pub struct OpenCheck {
@@ -79,7 +101,7 @@ impl Exporter<'_> {
         let mut pack = |formula: &Formula| Packed::new(&rename.formula(formula), &[]);
         Summary {
             inputs: inputs.into_iter().map(|(input, _)| input).collect(),
-            outputs: self.outputs(),
+            outputs: Summary::outputs_of(self.model),
             transfer,
             requirements: requirements.iter().map(|(id, broken)| (*id, pack(broken))).collect(),
             deferred: (merged.into_iter())
@@ -92,18 +114,6 @@ impl Exporter<'_> {
                 .collect(),
             ..Summary::of_effects(self.model.effects.clone())
         }
-    }
-
-    /// The outputs, with the result's number the same whatever other locals there are.
-    fn outputs(&self) -> Vec<holds_ir::Access> {
-        let outputs = self.model.outputs.iter().map(|output| {
-            let mut access = output.access.clone();
-            if output.is_result {
-                access.place.base = holds_ir::Base::Local(Summary::RESULT);
-            }
-            access
-        });
-        outputs.collect()
     }
 
     fn input(&self, symbol: Symbol) -> Option<&holds_ir::Expr> {

@@ -9,14 +9,16 @@ use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 use crate::budget::{
     CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES, MAX_SUMMARY_FORMULA,
 };
-use crate::checks::{Checks, Conclusions};
+use crate::checks::Checks;
+use crate::conclusions::{Conclusions, Judge};
 use crate::cra::{Iteration, Transitions};
-use crate::export::Exporter;
-use crate::facts::{Invariants, Namer, assigns, ensures, observed_variables};
+use crate::export::{Exporter, returning};
+use crate::facts::{LoopInvariants, Namer, assigns, describe, ensures, observed_variables};
+use crate::fixpoint::Invariants;
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Liveness, Model};
+use crate::model::Purpose;
 use crate::paths::{Evaluation, Node};
-use crate::ranges::Ranges;
+use crate::program::Function;
 use crate::transition::Transition;
 use crate::{Callers, Engine, Facts, Report, Shortfall};
 
@@ -27,8 +29,8 @@ pub fn analyse(
     callees: Callees,
     checkpoint: &mut dyn FnMut(Report),
 ) -> Report {
-    let footprint = Footprint::new(procedure, callees);
-    if procedure.edges.len() > MAX_EDGES || !callees.job.settings.engines.contains(&Engine::Cra) {
+    let (job, footprint) = (callees.job, Footprint::new(procedure, callees));
+    if procedure.edges.len() > MAX_EDGES {
         return Report::unfinished(
             procedure,
             footprint.effects(|_| false),
@@ -37,42 +39,50 @@ pub fn analyse(
         );
     }
     let stability = Stability::new(&footprint);
-    let mut symbols = Symbols::default();
-    let mut model = Model::new(&footprint, &stability, callers, &mut symbols);
-    let job = callees.job;
-    let liveness = Liveness::new(
-        &model,
-        observed_variables(Namer { job, procedure, model: &model, stability: &stability }),
-    );
-    model.slice(&liveness);
-    let ranges = Ranges::new(&model, &liveness);
-    let namer = Namer { job, procedure, model: &model, stability: &stability };
+    let purpose = Purpose { callers, is_recursive: false, keeps_terms: false };
+    let function = Function::new(&footprint, &stability, purpose, |model| {
+        observed_variables(Namer { job, procedure, model, stability: &stability })
+    });
+    let namer = Namer { job, procedure, model: &function.model, stability: &stability };
+    let forward = Invariants::new(&function, &job.settings);
     let mut analysis = Analysis {
         namer,
-        edges: ranges.transitions(&model),
-        invariants: ranges.at_heads(&model),
+        function: &function,
+        forward: &forward,
+        invariants: forward
+            .at_heads
+            .iter()
+            .map(|(head, known)| (*head, Formula::all(known.iter().cloned())))
+            .collect(),
         stars: BTreeMap::new(),
-        liveness: &liveness,
-        ranges: &ranges,
         solver: Solver::new(0),
-        symbols,
+        symbols: Symbols::after([&function.symbols]),
         starved: false,
     };
+    let checks = Checks::new(
+        &function.model,
+        callers,
+        &forward,
+        job.settings.engines.contains(&Engine::Fixpoint),
+    );
     let facts = Facts {
         assigns: assigns(namer, &footprint),
         invariants: vec![Vec::new(); procedure.loops.len()],
         ..Facts::default()
     };
-    analysis.run(Checks::new(namer, callers), facts, checkpoint)
+    if job.settings.engines.contains(&Engine::Cra) {
+        analysis.by_paths(checks, facts, checkpoint)
+    } else {
+        analysis.by_states(checks, facts)
+    }
 }
 
 struct Analysis<'a> {
     namer: Namer<'a>,
-    edges: Vec<Transition>,
+    function: &'a Function,
+    forward: &'a Invariants,
     invariants: BTreeMap<Node, Formula>,
     stars: BTreeMap<Node, Transition>,
-    liveness: &'a Liveness,
-    ranges: &'a Ranges,
     solver: Solver,
     symbols: Symbols,
     /// Whether a budget that bears on verdicts or on the summary ran out.
@@ -82,8 +92,8 @@ struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     fn algebra(&mut self) -> Transitions<'_> {
         Transitions {
-            edges: &self.edges,
-            liveness: self.liveness,
+            edges: &self.forward.edges,
+            liveness: &self.function.liveness,
             invariants: &self.invariants,
             iteration: Iteration::Summarised(&mut self.stars),
             solver: &mut self.solver,
@@ -91,9 +101,36 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    fn judge(&mut self, has_solver: bool) -> Judge<'a, '_> {
+        let (namer, function, reach) = (self.namer, self.function, self.forward.reach.as_ref());
+        Judge { namer, function, reach, solver: has_solver.then_some(&mut self.solver) }
+    }
+
+    /// With the fixpoint engine alone.
+    fn by_states(&mut self, mut checks: Checks, mut facts: Facts) -> Report {
+        let model = self.namer.model;
+        checks.state_preconditions(&mut Evaluation::new(&model.paths), &mut self.algebra());
+        facts.never_returns = self.forward.at_exit.is_none();
+        if let Some(exit) = self
+            .forward
+            .reach
+            .as_ref()
+            .and_then(|reach| reach.frames[0].states[model.exit].as_ref())
+        {
+            facts.ensures = describe(
+                exit,
+                |symbol| model.outputs.iter().any(|output| output.variable == symbol),
+                &self.namer.on_return(),
+            );
+        }
+        let returned = returning(model, self.forward.at_exit.as_deref(), &mut self.symbols);
+        let conclusions = self.judge(false).conclude(&checks);
+        self.report(&returned, &Formula::constant(true), conclusions, facts)
+    }
+
     /// Summarises the loops and tries the open checks. Also gives the paths to the exit.
     fn pass(&mut self, checks: &mut Checks) -> (Evaluation<'a, Transition>, Transition) {
-        let (model, ranges) = (self.namer.model, self.ranges);
+        let model = self.namer.model;
         let mut paths = Evaluation::new(&model.paths);
         self.solver.renew(LOOPS_WORK);
         for head in model.paths.cycles.keys() {
@@ -102,44 +139,52 @@ impl<'a> Analysis<'a> {
         let returned = Transition::clone(&paths.to(model.exit, &mut self.algebra()));
         self.starved |= self.solver.starved();
         self.solver.renew(CHECKS_WORK);
-        checks.decide(ranges, &mut paths, &mut self.algebra());
+        checks.decide(&mut paths, &mut self.algebra());
         self.starved |= self.solver.starved();
         (paths, returned)
     }
 
-    fn run(
+    fn by_paths(
         &mut self,
         mut checks: Checks,
         mut facts: Facts,
         checkpoint: &mut dyn FnMut(Report),
     ) -> Report {
-        let (namer, ranges) = (self.namer, self.ranges);
+        let (namer, forward) = (self.namer, self.forward);
         let (mut paths, mut returned) = self.pass(&mut checks);
         if !namer.model.paths.cycles.is_empty() {
+            let conclusions = Judge { reach: None, ..self.judge(false) }.conclude(&checks);
             checkpoint(self.report(
                 &returned,
                 &Formula::constant(true),
-                checks.conclude(None),
+                conclusions,
                 facts.clone(),
             ));
             self.solver.renew(INVARIANTS_WORK);
             let for_proof = checks.has_doubts();
-            let invariants =
-                Invariants::new(namer, ranges, &mut paths, &mut self.algebra(), for_proof);
+            let invariants = LoopInvariants::new(
+                namer,
+                &forward.at_heads,
+                &mut paths,
+                &mut self.algebra(),
+                for_proof,
+            );
             facts.invariants = invariants.shown;
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
             }
             // The invariants can make for stronger recurrences, but only an open check is worth the cost.
-            if checks.has_doubts() {
+            if for_proof {
                 self.stars.clear();
             }
             returned = self.pass(&mut checks).1;
         }
         self.solver.renew(DESCRIPTIONS_WORK);
-        if !returned.guard.is_true()
-            && returned.guard.walk().size() <= MAX_SUMMARY_FORMULA
-            && matches!(self.solver.satisfy(&returned.guard), Satisfiability::Unsatisfiable)
+        let is_small =
+            !returned.guard.is_true() && returned.guard.walk().size() <= MAX_SUMMARY_FORMULA;
+        if forward.at_exit.is_none()
+            || is_small
+                && matches!(self.solver.satisfy(&returned.guard), Satisfiability::Unsatisfiable)
         {
             returned = Transition::impossible();
         }
@@ -148,7 +193,7 @@ impl<'a> Analysis<'a> {
             ensures(namer.model, &returned, &namer.on_return(), &mut self.solver);
         facts.ensures = shown;
         self.solver.renew(DESCRIPTIONS_WORK);
-        let conclusions = checks.conclude(Some(&mut self.solver));
+        let conclusions = self.judge(true).conclude(&checks);
         self.report(&returned, &ensured, conclusions, facts)
     }
 

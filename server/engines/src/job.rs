@@ -10,14 +10,16 @@ use crate::Summary;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Engine {
+    Fixpoint,
     Cra,
 }
 
 impl Engine {
-    pub const ALL: [Self; 1] = [Self::Cra];
+    pub const ALL: [Self; 2] = [Self::Fixpoint, Self::Cra];
 
     pub fn name(self) -> &'static str {
         match self {
+            Self::Fixpoint => "fixpoint",
             Self::Cra => "cra",
         }
     }
@@ -36,6 +38,19 @@ pub enum World {
 pub struct Settings {
     pub engines: BTreeSet<Engine>,
     pub world: World,
+    /// How many calls tell the frames of one function apart.
+    pub call_depth: usize,
+    pub solver: LocalSolver,
+}
+
+/// How the fixpoint engine solves its equations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LocalSolver {
+    /// TSMP
+    #[default]
+    Mixed,
+    /// TSTP
+    TwoPhase,
 }
 
 /// For which entry states a function's checks must hold.

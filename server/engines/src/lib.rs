@@ -2,28 +2,35 @@
 //!
 //! Nothing here does IO or knows a position. Equal [`Job`]s give equal [`Outcome`]s.
 
+mod appeal;
 mod budget;
 mod checks;
 mod component;
+mod conclusions;
 mod cra;
 mod export;
 mod fact;
 mod facts;
+mod fixpoint;
 mod function;
 mod job;
 mod memory;
 mod model;
 mod outcome;
 mod paths;
-mod ranges;
+mod program;
+mod recursion;
 mod summary;
+mod survey;
 mod transition;
 
+pub use appeal::{Appeal, Ruling, hear};
 pub use component::solve;
 pub use fact::Fact;
-pub use job::{Callers, Engine, GlobalUse, Job, Member, Settings, World};
+pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
 pub use outcome::{CheckRef, CheckSite, Facts, Finding, Loss, Outcome, Reason, Report, Shortfall};
 pub use summary::Summary;
+pub use survey::{CallSite, Stack, Stacks, Survey};
 
 /// Terms nest as deeply as the longest path through a function.
 pub const STACK_BYTES: usize = 512 << 20;

@@ -90,6 +90,8 @@ pub enum Finding {
     Unknown {
         reason: Reason,
         known: Vec<Fact>,
+        /// If this holds on entry to the function that reports it, the check passes.
+        needs: Option<Fact>,
     },
 }
 
@@ -143,8 +145,11 @@ impl Report {
                 checks.extend(summary.deferred.iter().map(|deferred| deferred.check.clone()));
             }
         }
-        let unknown =
-            Finding::Unknown { reason: Reason::Unfinished(shortfall.clone()), known: Vec::new() };
+        let unknown = Finding::Unknown {
+            reason: Reason::Unfinished(shortfall.clone()),
+            known: Vec::new(),
+            needs: None,
+        };
         let assigns = if effects.regions.is_empty() { Vec::new() } else { vec![Fact::Everything] };
         Self {
             summary: Arc::new(Summary::of_effects(effects)),
@@ -162,7 +167,7 @@ impl Report {
 impl Outcome {
     /// A sound outcome that needs no analysis: every effect is possible and every check unknown.
     pub fn abandoned(job: &Job, shortfall: &Shortfall) -> Self {
-        let callees = Callees { job, members: &BTreeMap::new(), recursive: &BTreeSet::new() };
+        let callees = Callees { job, members: &BTreeMap::new(), open: &BTreeSet::new() };
         let reports = job.members.iter().map(|member| {
             Report::unfinished(&member.procedure, Effects::any(), callees, shortfall)
         });

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use holds_ir::{Access, Base, CheckId, Expr, LocalId, Symbol};
-use holds_logic::Packed;
+use holds_ir::{Access, Base, CheckId, Expr, LocalId, Procedure, Symbol};
+use holds_logic::{Formula, Packed, Symbols};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::{Class, Root};
+use crate::model::Model;
 use crate::{CheckRef, Loss};
 
 /// What a call may do to memory, whatever the values.
@@ -19,6 +20,14 @@ pub(crate) struct Effects {
 }
 
 impl Effects {
+    pub fn none(procedure: &Procedure) -> Self {
+        Self { regions: BTreeSet::new(), borrowed: (0..procedure.parameter_count).collect() }
+    }
+
+    pub fn join(&self, other: &Self) -> Self {
+        Self { regions: &self.regions | &other.regions, borrowed: &self.borrowed & &other.borrowed }
+    }
+
     pub fn any() -> Self {
         Self {
             regions: [Root::Unknown, Root::AllGlobals].map(|root| (root, Class::Bytes)).into(),
@@ -66,6 +75,28 @@ impl Summary {
             requirements: Vec::new(),
             deferred: Vec::new(),
         }
+    }
+
+    /// Names the inputs and outputs, and lets each output have any value.
+    pub(crate) fn interface(effects: Effects, inputs: Vec<Expr>, model: &Model) -> Self {
+        let mut symbols = Symbols::default();
+        let values = Vec::from_iter(
+            model.outputs.iter().map(|output| symbols.fresh(output.variable.domain()).into()),
+        );
+        let transfer = Some(Packed::new(&Formula::constant(true), &values));
+        Self { inputs, outputs: Self::outputs_of(model), transfer, ..Self::of_effects(effects) }
+    }
+
+    /// With the result's number the same whatever other locals there are.
+    pub(crate) fn outputs_of(model: &Model) -> Vec<Access> {
+        let outputs = model.outputs.iter().map(|output| {
+            let mut access = output.access.clone();
+            if output.is_result {
+                access.place.base = Base::Local(Self::RESULT);
+            }
+            access
+        });
+        outputs.collect()
     }
 
     /// The globals that it mentions.

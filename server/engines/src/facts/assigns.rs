@@ -53,7 +53,12 @@ fn contains(outer: &Fact, inner: &Fact) -> bool {
 
 fn object(namer: Namer, root: &Root) -> Option<Fact> {
     match root {
-        Root::Global(symbol) => namer.place_on_entry(&Place::whole(Base::Global(symbol.clone()))),
+        Root::Global(symbol) => (namer.place_on_entry(&Place::whole(Base::Global(symbol.clone()))))
+            .or_else(|| {
+                Some(Fact::Name(
+                    format!("{}::{}", super::names::owner(symbol)?, symbol.name).into(),
+                ))
+            }),
         Root::Parameter(index) => {
             let pointer =
                 namer.place_on_entry(&Place::whole(Base::Local(LocalId(*index as u32))))?;

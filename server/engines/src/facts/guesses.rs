@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use holds_logic::{
-    Congruence, Formula, Operator, Range, Satisfiability, Shape, Solver, Substitution, Symbol,
-    Term, affine_hull, congruence_hull,
+    Congruence, Formula, Operator, Satisfiability, Shape, Solver, Substitution, Symbol, Term,
+    affine_hull, congruence_hull,
 };
 
 use super::Vocabulary;
@@ -82,19 +82,23 @@ impl Head<'_> {
     pub fn guesses(
         &self,
         is_live: impl Fn(Symbol) -> bool,
-        ranges: impl Fn(Symbol) -> Range,
+        known: &[Formula],
         solver: &mut Solver,
     ) -> BTreeSet<Guess> {
         let context = self.context(is_live);
         let variables: Vec<Symbol> = self.subjects.iter().chain(&context).copied().collect();
-        let mut claims: Vec<Formula> = Vec::new();
-        for subject in &self.subjects {
-            claims.extend_from_slice(
-                Formula::within(&(*subject).into(), &ranges(*subject)).conjuncts(),
-            );
-        }
+        let is_in_scope =
+            |claim: &&Formula| claim.symbols().iter().all(|symbol| variables.contains(symbol));
+        let is_linear =
+            |claim: &&Formula| claim.walk().monomials.iter().all(|part| part.as_symbol().is_some());
+        let (mut claims, mut hidden): (Vec<_>, Vec<_>) = known
+            .iter()
+            .filter(is_in_scope)
+            .filter(is_linear)
+            .cloned()
+            .partition(|claim| claim.symbols().len() == 1);
         let from_tests = self.near_tests(&variables);
-        let (mut from_paths, mut hidden) = (Vec::new(), Vec::new());
+        let mut from_paths = Vec::new();
         solver.assuming(&self.reached.image(variables.iter().copied()), |solver| {
             let is_constant = |variable: &Symbol| {
                 context.contains(variable) && self.arrival.value(*variable).as_constant().is_some()
@@ -105,12 +109,12 @@ impl Head<'_> {
             from_paths = self.on_paths(&varying, solver);
             for subject in &self.subjects {
                 claims.extend(faces(&[*subject], solver));
-                claims.extend(self.congruence(*subject, &ranges(*subject), solver));
+                claims.extend(self.congruence(*subject, solver));
             }
             let related = &varying[..varying.len().min(MAX_CONVEX_DIMENSIONS * 2 / 3)];
             claims.extend(relations(related, self.vocabulary, solver));
             if self.for_proof {
-                hidden = faces(related, solver);
+                hidden.extend(faces(related, solver));
             }
         });
         let mut guesses: BTreeSet<Guess> = BTreeSet::new();
@@ -221,12 +225,12 @@ impl Head<'_> {
         literals
     }
 
-    fn congruence(&self, subject: Symbol, range: &Range, solver: &mut Solver) -> Option<Formula> {
+    fn congruence(&self, subject: Symbol, solver: &mut Solver) -> Option<Formula> {
         let subject = Term::from(subject);
         let Congruence { residue, modulus } = congruence_hull(solver, &subject)?;
         let remainder =
             |term: &Term| Term::apply(Operator::Remainder, term, &Term::int(modulus.clone()));
-        Some(if range.is_natural() {
+        Some(if solver.entails(&Formula::non_positive(&-&subject)).holds() {
             Formula::equal(&remainder(&subject), &Term::int(residue).modulo(&modulus))
         } else {
             Formula::zero(&remainder(&subject.plus(-residue)))

@@ -19,7 +19,6 @@ use crate::budget::{
 use crate::cra::{Iteration, Transitions};
 use crate::model::{Liveness, Model};
 use crate::paths::{Evaluation, Node};
-use crate::ranges::Ranges;
 use crate::transition::Transition;
 
 /// The variables that each loop's invariants may mention, which slicing must keep: those that the
@@ -74,18 +73,18 @@ fn meanings(guesses: &Guesses) -> BTreeMap<Node, Formula> {
         .collect()
 }
 
-pub struct Invariants {
+pub struct LoopInvariants {
     /// All that were confirmed, by head.
     pub confirmed: BTreeMap<Node, Formula>,
     /// Indexed like the procedure's loops.
     pub shown: Vec<Vec<Fact>>,
 }
 
-impl Invariants {
+impl LoopInvariants {
     /// `summaries` evaluates paths in `algebra`, and gives the guesses.
     pub fn new(
         namer: Namer,
-        ranges: &Ranges,
+        known: &BTreeMap<Node, Vec<Formula>>,
         summaries: &mut Evaluation<Transition>,
         algebra: &mut Transitions,
         for_proof: bool,
@@ -127,11 +126,7 @@ impl Invariants {
                 for_proof,
             };
             let found = algebra.solver.rationed(GUESS_WORK, |solver| {
-                guesser.guesses(
-                    |variable| liveness.is_live(head, variable),
-                    |variable| ranges.at(head, variable),
-                    solver,
-                )
+                guesser.guesses(|variable| liveness.is_live(head, variable), &known[&head], solver)
             });
             guesses.insert(head, found.into_iter().collect());
             vocabularies.insert(head, vocabulary);

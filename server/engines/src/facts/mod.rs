@@ -15,9 +15,11 @@ mod names;
 mod phrase;
 mod selection;
 mod slicing;
+mod states;
 
 pub use assigns::assigns;
 pub use ensures::ensures;
-pub use invariants::{Invariants, observed_variables};
+pub use invariants::{LoopInvariants, observed_variables};
 pub use known::known;
 pub use names::{Namer, Vocabulary};
+pub use states::describe;

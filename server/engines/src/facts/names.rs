@@ -6,7 +6,7 @@ use holds_ir::{Base, Expr, LocalId, Loop, Place, Procedure, Scalar, Step, Symbol
 use holds_logic::{Formula, Range, Symbol};
 
 use crate::memory::Stability;
-use crate::model::{Meaning, Model, constant};
+use crate::model::{Meaning, Model, constant, type_domain};
 use crate::{Fact, Job};
 
 #[derive(Clone, Debug)]
@@ -35,6 +35,14 @@ impl Vocabulary {
         self.words.get(&symbol).is_some_and(|word| word.ty.is_pointer())
     }
 
+    /// Names a new symbol, and makes facts about it.
+    pub fn add_subject(&mut self, symbol: Symbol, text: &str, ty: Scalar) {
+        let capacity = type_domain(ty).range();
+        self.words
+            .insert(symbol, Word { fact: Fact::Name(text.into()), ty, capacity, rank: (0, 0) });
+        self.solves = true;
+    }
+
     /// Makes facts about these variables before any other, in this order.
     pub fn focus(&mut self, subjects: impl IntoIterator<Item = Symbol>) {
         for (position, subject) in subjects.into_iter().enumerate() {
@@ -49,6 +57,12 @@ impl Vocabulary {
             Some(Formula::within(&symbol.into(), &self.words.get(&symbol)?.capacity))
         }))
     }
+}
+
+/// The function that declares it, for a static local.
+pub fn owner(symbol: &Global) -> Option<&str> {
+    let (_, owner) = symbol.scope.as_ref()?.rsplit_once(':')?;
+    (!owner.contains(['/', '.'])).then_some(owner)
 }
 
 #[derive(Clone, Copy)]
@@ -151,6 +165,8 @@ impl Namer<'_> {
                     self.procedure.parameters()
                 };
                 hiding.iter().all(|local| local.name.as_ref() != Some(&symbol.name))
+                    && (owner(symbol).is_none()
+                        || self.procedure.globals().any(|own| own == symbol))
                     && self
                         .job
                         .globals
@@ -181,9 +197,14 @@ impl Namer<'_> {
         })
     }
 
-    /// Only for inputs and for what locates a place, where no arithmetic wraps.
     fn expr(&self, expr: &Expr, viewpoint: Viewpoint) -> Option<Fact> {
-        let inner = |expr: &Expr| self.expr(expr, viewpoint);
+        self.part(expr, viewpoint, true)
+    }
+
+    /// Only for inputs and for what locates a place. If `is_index`, a 64-bit wrap is left out: it
+    /// would lead outside every object.
+    fn part(&self, expr: &Expr, viewpoint: Viewpoint, is_index: bool) -> Option<Fact> {
+        let inner = |expr: &Expr| self.part(expr, viewpoint, is_index);
         Some(match expr {
             Expr::Int { value, ty } => Fact::Integer(constant(*value, *ty).constant().clone()),
             Expr::Load(access) => {
@@ -213,7 +234,8 @@ impl Namer<'_> {
             },
             Expr::Convert { to: Scalar::Int(to), operand } => match operand.ty() {
                 Scalar::Int(from)
-                    if to.bits > from.bits && (to.signed || !from.signed) || to.bits >= 64 =>
+                    if to.bits > from.bits && (to.signed || !from.signed)
+                        || to.bits >= 64 && is_index =>
                 {
                     inner(operand)?
                 }
@@ -221,10 +243,12 @@ impl Namer<'_> {
             },
             Expr::Binary { op, ty: Scalar::Int(ty), left, right } => {
                 use holds_ir::BinaryOp::{Add, Multiply, ShiftLeft, Subtract};
-                let may_wrap = !ty.signed && matches!(op, Add | Subtract | Multiply | ShiftLeft);
-                let exact = inner(left)?.binary(*op, inner(right)?);
-                // A 64-bit index that wraps lies outside every object.
-                if may_wrap && ty.bits < 64 { Fact::Wrapped(*ty, exact.into()) } else { exact }
+                let is_ring = matches!(op, Add | Subtract | Multiply);
+                let operand = |expr| self.part(expr, viewpoint, is_index && is_ring);
+                let exact = operand(left)?.binary(*op, operand(right)?);
+                let may_wrap =
+                    *op == ShiftLeft || is_ring && !ty.signed && !(is_index && ty.bits >= 64);
+                if may_wrap { Fact::Wrapped(*ty, exact.into()) } else { exact }
             }
             Expr::Offset { pointer, index, stride } => {
                 let op = if *stride < 0 {

@@ -12,7 +12,7 @@ pub enum Target<'a> {
     Summarised {
         symbol: &'a Symbol,
         summary: &'a Summary,
-        recursive: bool,
+        is_open: bool,
     },
     Library(&'a Symbol, Function),
     /// Code out of sight. A `confined` one touches only what its arguments reach.
@@ -27,8 +27,8 @@ pub struct Callees<'a> {
     pub job: &'a Job,
     /// What is assumed of the job's own members.
     pub members: &'a BTreeMap<Symbol, Arc<Summary>>,
-    /// The members that are not analysed yet.
-    pub recursive: &'a BTreeSet<Symbol>,
+    /// The members of which that is only their interface, with no word of values.
+    pub open: &'a BTreeSet<Symbol>,
 }
 
 impl<'a> Callees<'a> {
@@ -40,11 +40,7 @@ impl<'a> Callees<'a> {
         if let Some(summary) =
             self.members.get(symbol).or(self.job.callees.get(symbol)).filter(|_| !opaque)
         {
-            return Target::Summarised {
-                symbol,
-                summary,
-                recursive: self.recursive.contains(symbol),
-            };
+            return Target::Summarised { symbol, summary, is_open: self.open.contains(symbol) };
         }
         match library::lookup(&symbol.name, call).filter(|_| symbol.is_external() && !opaque) {
             Some(function) => Target::Library(symbol, function),

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use holds_ir::{Access, Action, Argument, Base, Call, Datum, Expr, Place, Procedure, Unsequenced};
+use holds_ir::{Access, Action, Argument, Base, Call, Expr, Place, Procedure};
 
-use super::library::{Function, Writes, format_writes};
-use super::{Callees, Class, Pointers, Root, Roots, Target, at_call, place_at_call};
+use super::library::{Function, Writes, may_convert};
+use super::{Callees, Class, Pointers, Races, Root, Roots, Target, place_at_call};
 use crate::summary::Effects;
 use crate::{Job, Loss, Summary};
 
@@ -47,6 +47,22 @@ pub struct Write {
     pub region: Region,
     pub destination: Destination,
     pub content: Content,
+    /// For a write that a summary lists: how the callee saw it.
+    pub in_callee: Option<Sight>,
+}
+
+/// What a function goes by when it takes two writes to be apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Sight {
+    class: Class,
+    is_indexed: bool,
+}
+
+impl Sight {
+    /// Whether an output that is seen so has followed a write that is seen as `other`.
+    pub fn follows(self, other: Self) -> bool {
+        self.class.may_meet(other.class) && !self.is_indexed && !other.is_indexed
+    }
 }
 
 pub struct Footprint<'a> {
@@ -55,8 +71,8 @@ pub struct Footprint<'a> {
     pub pointers: Pointers<'a>,
     /// For each edge, in order. All its addresses and values are evaluated before the first.
     pub writes: Vec<Vec<Write>>,
-    /// For each edge, what another order of evaluation might write just before or after it.
-    pub races: Vec<BTreeSet<Region>>,
+    /// For each edge.
+    pub races: Vec<Races>,
 }
 
 fn scalar_argument(call: &Call, index: usize) -> Option<&Expr> {
@@ -71,6 +87,7 @@ fn anywhere_in(roots: Roots, class: Class, loss: &Loss) -> Write {
         region: Region { roots, class },
         destination: Destination::Region,
         content: Content::Arbitrary(Some(loss.clone())),
+        in_callee: None,
     }
 }
 
@@ -81,7 +98,7 @@ fn by_unseen_code(loss: &Loss) -> Write {
 impl<'a> Footprint<'a> {
     pub fn new(procedure: &'a Procedure, callees: Callees<'a>) -> Self {
         let pointers = Pointers::new(procedure, callees);
-        let races = vec![BTreeSet::new(); procedure.edges.len()];
+        let races = vec![Races::default(); procedure.edges.len()];
         let mut footprint = Self { procedure, callees, pointers, writes: Vec::new(), races };
         footprint.writes = procedure.actions().map(|action| footprint.of_action(action)).collect();
         footprint.add_resumptions();
@@ -129,12 +146,17 @@ impl<'a> Footprint<'a> {
     }
 
     fn scalar(&self, access: Access, content: Content) -> Write {
-        Write { region: self.region(&access), destination: Destination::Scalar(access), content }
+        Write {
+            region: self.region(&access),
+            destination: Destination::Scalar(access),
+            content,
+            in_callee: None,
+        }
     }
 
     fn bytes(&self, place: Place, size: Size, content: Content) -> Write {
         let region = Region { roots: self.pointers.of_place(&place), class: Class::Bytes };
-        Write { region, destination: Destination::Bytes(place, size), content }
+        Write { region, destination: Destination::Bytes(place, size), content, in_callee: None }
     }
 
     fn whole_local(&self, local: holds_ir::LocalId, content: Content) -> Write {
@@ -177,14 +199,14 @@ impl<'a> Footprint<'a> {
     fn of_call(&self, call: &'a Call) -> Vec<Write> {
         let result = |content: Content| call.result.map(|result| self.whole_local(result, content));
         match self.callees.target(call) {
-            Target::Summarised { symbol, summary, recursive } => {
-                let loss = if recursive {
+            Target::Summarised { symbol, summary, is_open } => {
+                let loss = if is_open {
                     Loss::RecursiveCall(symbol.clone())
                 } else {
                     Loss::CalleeWrites(symbol.clone())
                 };
                 let of_result =
-                    if recursive { loss.clone() } else { Loss::CalleeResult(symbol.clone()) };
+                    if is_open { loss.clone() } else { Loss::CalleeResult(symbol.clone()) };
                 let forgotten = result(Content::Arbitrary(Some(of_result)));
                 forgotten.into_iter().chain(self.of_summary(call, summary, &loss)).collect()
             }
@@ -223,13 +245,18 @@ impl<'a> Footprint<'a> {
                 }
                 _ => [root.clone()].into(),
             };
-            anywhere_in(roots, *class, loss)
+            Write {
+                in_callee: Some(Sight { class: *class, is_indexed: false }),
+                ..anywhere_in(roots, *class, loss)
+            }
         });
         let outputs = summary.outputs.iter().enumerate().filter_map(|(index, output)| {
             let place = place_at_call(&output.place, call);
             let Base::Local(_) = output.place.base else {
+                let varies = |step: &holds_ir::Step| matches!(step, holds_ir::Step::Index { index, .. } if !matches!(index, Expr::Int { .. }));
+                let in_callee = Some(Sight { class: Class::of(output), is_indexed: output.place.path.iter().any(varies) });
                 return Some(match place {
-                    Some(place) => self.scalar(Access { place, ..*output }, Content::Output(index)),
+                    Some(place) => Write { in_callee, ..self.scalar(Access { place, ..*output }, Content::Output(index)) },
                     None => self.through_mismatched_arguments(call, loss),
                 });
             };
@@ -289,7 +316,7 @@ impl<'a> Footprint<'a> {
             }
             Writes::Rest(first) => rest(first),
             Writes::Formatted { buffer, format } => {
-                let counted = if self.literal(&argument(format)).is_none_or(format_writes) {
+                let counted = if may_convert(self.job(), &argument(format), b'n') {
                     rest(format + 1)
                 } else {
                     Vec::new()
@@ -304,23 +331,6 @@ impl<'a> Footprint<'a> {
                 vec![anywhere_in(roots, Class::Bytes, loss)]
             }
             Writes::Resume => vec![by_unseen_code(loss)],
-        }
-    }
-
-    /// The bytes of the constant string that `pointer` points to the start of.
-    fn literal(&self, pointer: &Expr) -> Option<&'a [u8]> {
-        let (Base::Global(symbol), Expr::Address { .. }) = (&pointer.place()?.base, pointer) else {
-            return None;
-        };
-        let global = &self.job().globals.get(symbol)?.global;
-        let from_start =
-            pointer.operands().iter().all(|index| matches!(index, Expr::Int { value: 0, .. }));
-        match global.initializers.as_deref()? {
-            [only] if global.constant && from_start => match &only.datum {
-                Datum::Bytes(bytes) => Some(bytes),
-                Datum::Scalar { .. } => None,
-            },
-            _ => None,
         }
     }
 
@@ -343,60 +353,6 @@ impl<'a> Footprint<'a> {
                 0..0,
                 regions.into_iter().map(|region| anywhere_in(region.roots, region.class, &loss)),
             );
-        }
-    }
-
-    fn add_races(&mut self, group: &Unsequenced) {
-        let written = |edges: std::ops::Range<usize>| -> BTreeSet<Region> {
-            self.writes[edges].iter().flatten().map(|write| write.region.clone()).collect()
-        };
-        let touched = group.operands.iter().map(|operand| {
-            let actions =
-                self.procedure.edges[operand.edges.clone()].iter().map(|edge| &edge.action);
-            let mut regions = written(operand.edges.clone());
-            operand.values.iter().for_each(|value| self.add_reads(value, &mut regions));
-            actions.for_each(|action| self.add_reads_of_action(action, &mut regions));
-            regions
-        });
-        let touched: Vec<BTreeSet<Region>> = touched.collect();
-        let mut racing = BTreeSet::new();
-        for (index, operand) in group.operands.iter().enumerate() {
-            let others = || {
-                touched
-                    .iter()
-                    .enumerate()
-                    .filter(|(other, _)| *other != index)
-                    .flat_map(|(_, regions)| regions)
-            };
-            let regions = written(operand.edges.clone()).into_iter();
-            racing.extend(
-                regions.filter(|region| others().any(|other| self.may_meet(region, other))),
-            );
-        }
-        for edge in group.operands.iter().flat_map(|operand| operand.edges.clone()) {
-            self.races[edge].extend(racing.iter().cloned());
-        }
-    }
-
-    fn add_reads(&self, value: &Expr, regions: &mut BTreeSet<Region>) {
-        regions.extend(value.descendants().filter_map(|part| match part {
-            Expr::Load(access) => Some(self.region(access)),
-            _ => None,
-        }));
-    }
-
-    fn add_reads_of_action(&self, action: &'a Action, regions: &mut BTreeSet<Region>) {
-        action.operands().into_iter().for_each(|value| self.add_reads(value, regions));
-        if !matches!(action, Action::Store { .. }) {
-            let whole =
-                |place| Region { roots: self.pointers.of_place(place), class: Class::Bytes };
-            regions.extend(action.places().into_iter().map(whole));
-        }
-        if let Action::Call(call) = action
-            && let Target::Summarised { summary, .. } = self.callees.target(call)
-        {
-            let inputs = summary.inputs.iter().filter_map(|input| at_call(input, call));
-            inputs.for_each(|input| self.add_reads(&input, regions));
         }
     }
 }

@@ -3,7 +3,9 @@
 //! None of them calls back or keeps a pointer argument. The insides of a `FILE` are taken
 //! to be hidden from the program.
 
-use holds_ir::{Argument, Call};
+use holds_ir::{Argument, Base, Call, Datum, Expr, Initializer};
+
+use crate::Job;
 
 /// Numbers are positions of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,11 +190,31 @@ fn fits(shape: &str, arguments: &[Argument]) -> bool {
         && fixed.chars().zip(arguments).all(fit)
 }
 
-/// Whether a `printf` format has the conversion that writes through an argument.
-pub fn format_writes(format: &[u8]) -> bool {
+/// Whether a `printf` format may have the conversion.
+pub fn may_convert(job: &Job, format: &Expr, conversion: u8) -> bool {
+    literal(job, format).is_none_or(|format| has_conversion(format, conversion))
+}
+
+/// The bytes of the constant string that `pointer` points to the start of.
+fn literal<'a>(job: &'a Job, pointer: &Expr) -> Option<&'a [u8]> {
+    let (Base::Global(symbol), Expr::Address { .. }) = (&pointer.place()?.base, pointer) else {
+        return None;
+    };
+    let global = &job.globals.get(symbol)?.global;
+    let from_start =
+        pointer.operands().iter().all(|index| matches!(index, Expr::Int { value: 0, .. }));
+    match global.initializers.as_deref()? {
+        [Initializer { datum: Datum::Bytes(bytes), .. }] if global.constant && from_start => {
+            Some(bytes)
+        }
+        _ => None,
+    }
+}
+
+fn has_conversion(format: &[u8], conversion: u8) -> bool {
     let mut rest = format.iter();
     while rest.any(|byte| *byte == b'%') {
-        if rest.find(|byte| !b"0123456789.*$#-+ 'hlLqjztI".contains(byte)) == Some(&b'n') {
+        if rest.find(|byte| !b"0123456789.*$#-+ 'hlLqjztI".contains(byte)) == Some(&conversion) {
             return true;
         }
     }
@@ -201,11 +223,11 @@ pub fn format_writes(format: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::format_writes;
+    use super::has_conversion;
 
     #[test]
-    fn only_the_n_conversion_writes() {
-        assert!(format_writes(b"%d%n") && format_writes(b"%2$hhn"));
-        assert!(!format_writes(b"%dn %%n %fn\n"));
+    fn a_conversion_is_found_behind_flags_but_not_in_text() {
+        assert!(has_conversion(b"%d%n", b'n') && has_conversion(b"%2$hhn", b'n'));
+        assert!(!has_conversion(b"%dn %%n %fn\n", b'n'));
     }
 }

@@ -7,13 +7,15 @@ mod callee;
 mod class;
 mod footprint;
 pub mod library;
+mod order;
 mod pointers;
 mod rebase;
 mod stability;
 
 pub use callee::{Callees, Target};
 pub use class::Class;
-pub use footprint::{Content, Destination, Footprint, Region, Size, Write};
+pub use footprint::{Content, Destination, Footprint, Region, Sight, Size, Write};
+pub use order::Races;
 pub use pointers::{Pointers, Root, Roots};
 pub use rebase::{at_call, place_at_call, within};
 pub use stability::Stability;

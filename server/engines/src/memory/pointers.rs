@@ -10,7 +10,7 @@ use holds_ir::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::library::{Returns, Writes};
+use super::library::{Returns, Writes, may_convert};
 use super::{Callees, Target};
 use crate::Job;
 
@@ -130,7 +130,10 @@ impl<'a> Pointers<'a> {
                 // A formatted `%p` can be scanned back.
                 Target::Library(_, function) => match function.writes {
                     Writes::EndPointer | Writes::Resume => index != 0,
-                    Writes::Formatted { buffer: Some(_), format } => index <= format,
+                    Writes::Formatted { format, .. } => {
+                        index <= format
+                            || matches!(&call.arguments[format], Argument::Scalar(text) if !may_convert(self.job, text, b'p'))
+                    }
                     _ => true,
                 },
                 Target::Unseen { .. } => false,

@@ -95,11 +95,11 @@ impl<'a> Stability<'a> {
                                 writes
                                     .iter()
                                     .map(|write| &write.region)
-                                    .chain(*races)
+                                    .chain(&races.left)
                                     .any(|written| footprint.may_meet(written, &region))
                             })
                             .map(|((edge, _), _)| edge.to);
-                    footprint.races[index].is_empty()
+                    footprint.races[index].read.is_empty()
                         && !reachable(procedure, writers, None)[edge.from.index()]
                 }
             };

@@ -4,10 +4,9 @@ use holds_ir::{Argument, Base, Call, Scalar, Symbol};
 use holds_logic::{Atom, Formula, Packed, Range, Term};
 
 use super::cells::Cells;
-use super::{Obligation, Origin, type_domain};
+use super::{Obligation, OpenCall, Origin, type_domain};
 use crate::memory::library::Returns;
 use crate::memory::{Target, at_call};
-use crate::paths::Node;
 use crate::{CheckRef, CheckSite, Loss, Summary};
 
 /// The terms are over the state before the call.
@@ -17,18 +16,21 @@ pub struct Invocation {
     /// The summary's outputs, or the one result of a library function.
     pub values: Vec<Term>,
     pub obligations: Vec<Obligation>,
+    pub open: Option<OpenCall>,
 }
 
 impl Invocation {
     pub fn guarded(guard: Formula) -> Self {
-        Self { guard, values: Vec::new(), obligations: Vec::new() }
+        Self { guard, values: Vec::new(), obligations: Vec::new(), open: None }
     }
 }
 
 impl<'a> Cells<'a> {
-    pub fn invoke(&mut self, call: &'a Call, node: Node) -> Invocation {
+    pub fn invoke(&mut self, call: &'a Call, edge: usize) -> Invocation {
         match self.footprint.callees.target(call) {
-            Target::Summarised { symbol, summary, .. } => self.apply(call, summary, node, symbol),
+            Target::Summarised { symbol, summary, is_open } => {
+                self.apply(call, summary, edge, symbol, is_open)
+            }
             Target::Library(symbol, function) => {
                 self.library(call, function.returns, &Loss::Library(symbol.clone()))
             }
@@ -36,7 +38,15 @@ impl<'a> Cells<'a> {
         }
     }
 
-    fn apply(&mut self, call: &Call, summary: &Summary, node: Node, callee: &Symbol) -> Invocation {
+    fn apply(
+        &mut self,
+        call: &Call,
+        summary: &Summary,
+        edge: usize,
+        callee: &Symbol,
+        is_open: bool,
+    ) -> Invocation {
+        let node = self.node;
         let inputs: Vec<Term> = (summary.inputs.iter())
             .map(|input| match at_call(input, call) {
                 Some(argument) => self.value(&argument),
@@ -67,8 +77,10 @@ impl<'a> Cells<'a> {
                 check,
                 origin: Origin::Own,
                 node,
+                edge,
                 reached,
                 fails,
+                is_of_overflow: false,
                 loss: None,
             });
         }
@@ -80,8 +92,10 @@ impl<'a> Cells<'a> {
                 check,
                 origin: Origin::Inherited,
                 node,
+                edge,
                 reached,
                 fails,
+                is_of_overflow: false,
                 loss,
             });
         }
@@ -90,16 +104,23 @@ impl<'a> Cells<'a> {
         for (value, output) in
             values.iter().zip(&summary.outputs).filter(|(value, _)| !inputs.contains(value))
         {
-            let loss = if matches!(output.place.base, Base::Local(_)) {
-                Loss::CalleeResult
-            } else {
-                Loss::CalleeWrites
+            let loss = match output.place.base {
+                _ if is_open => Loss::RecursiveCall,
+                Base::Local(_) => Loss::CalleeResult,
+                _ => Loss::CalleeWrites,
             };
             self.losses.extend(
                 value.as_symbol().map(|symbol| (Atom::Symbol(symbol), loss(callee.clone()))),
             );
         }
-        Invocation { guard, values, obligations }
+        let results = values.iter().filter_map(Term::as_symbol).collect();
+        let open = is_open.then(|| OpenCall {
+            id: call.id,
+            callee: callee.clone(),
+            arguments: inputs,
+            results,
+        });
+        Invocation { guard, values, obligations, open }
     }
 
     fn library(&mut self, call: &Call, returns: Returns, loss: &Loss) -> Invocation {
@@ -150,6 +171,6 @@ impl<'a> Cells<'a> {
             }
             _ => {}
         }
-        Invocation { guard, values: vec![result], obligations: Vec::new() }
+        Invocation { values: vec![result], ..Invocation::guarded(guard) }
     }
 }

@@ -10,12 +10,14 @@ use super::{Meaning, Variable, type_domain, variable_domain};
 use crate::Loss;
 use crate::budget::{MAX_ACCESS_DEPTH, MAX_MEMORY_CELLS};
 use crate::memory::{Footprint, Region, Stability};
+use crate::paths::Node;
 
 /// Where an access lies.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     pub address: Term,
-    /// The start and size of the outermost member array that it lies in. No write leaves it.
+    /// The start and size of the outermost member array that it lies in at an index that may vary.
+    /// No write leaves that array.
     pub array: Option<(Term, u64)>,
 }
 
@@ -33,7 +35,7 @@ pub struct Cell {
 
 #[derive(PartialEq, Eq, Hash)]
 struct Key {
-    address: Option<Term>,
+    span: Option<Span>,
     region: Region,
     ty: Scalar,
     bit_field: Option<BitField>,
@@ -51,6 +53,12 @@ pub struct Cells<'a> {
     pub losses: FxHashMap<Atom, Loss>,
     /// The variables that no edge but the first changes.
     pub constant: BTreeSet<Symbol>,
+    /// What the edge that is being read may find changed by another order of evaluation.
+    pub unsettled: Option<&'a BTreeSet<Region>>,
+    /// On request, the term of each integer expression that was read.
+    pub terms: Option<FxHashMap<(Node, Expr), Term>>,
+    /// Where the edge that is being read starts.
+    pub node: Node,
     index: FxHashMap<Key, usize>,
 }
 
@@ -92,6 +100,9 @@ impl<'a> Cells<'a> {
             addresses: Vec::new(),
             losses: FxHashMap::default(),
             constant: BTreeSet::new(),
+            unsettled: None,
+            terms: None,
+            node: 0,
             index: FxHashMap::default(),
         }
     }
@@ -171,7 +182,7 @@ impl<'a> Cells<'a> {
             return None;
         }
         let key = Key {
-            address: span.as_ref().map(|span| span.address.clone()),
+            span: span.clone(),
             region: self.footprint.region(access),
             ty: if access.ty.is_pointer() { Scalar::Pointer(ANY_POINTER) } else { access.ty },
             bit_field: access.bit_field,

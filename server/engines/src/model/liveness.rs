@@ -34,6 +34,9 @@ impl Liveness {
         let mut outgoing = vec![Vec::new(); model.node_count];
         for edge in &model.edges {
             live[edge.from].union_with(&set(edge.transition.guard.symbols()));
+            for argument in edge.call.iter().flat_map(|call| &call.arguments) {
+                live[edge.from].union_with(&set(argument.symbols()));
+            }
             let reads = edge
                 .transition
                 .updates
@@ -58,6 +61,10 @@ impl Liveness {
             }
         }
         Self { live }
+    }
+
+    pub fn is_same(&self, node: Node, other: Node) -> bool {
+        self.live[node] == self.live[other]
     }
 
     pub fn is_live(&self, node: Node, variable: Symbol) -> bool {

@@ -9,22 +9,26 @@ mod cells;
 mod globals;
 mod liveness;
 mod losses;
+mod order;
+mod outputs;
+mod start;
 mod translate;
 mod updates;
 mod values;
 
 use std::collections::BTreeSet;
 
-use holds_ir::{Access, Expr, IntType, Scalar};
-use holds_logic::{Atom, Domain, Formula, Range, Symbol};
+use holds_ir::{Access, CallId, Expr, IntType, Scalar};
+use holds_logic::{Atom, Domain, Formula, Range, Symbol, Term};
 pub use liveness::Liveness;
+pub use outputs::is_shallow;
 use rustc_hash::FxHashMap;
 pub use values::constant;
 
-use crate::paths::{Node, PathExpressions};
+use crate::paths::{Cycle, Node, PathExpressions};
 use crate::summary::Effects;
 use crate::transition::Transition;
-use crate::{CheckRef, Loss};
+use crate::{Callers, CheckRef, Loss};
 
 #[derive(Clone, Debug)]
 pub enum Meaning {
@@ -52,6 +56,26 @@ pub struct Edge {
     pub from: Node,
     pub to: Node,
     pub transition: Transition,
+    pub call: Option<OpenCall>,
+}
+
+/// A call whose callee is not summarised. The edge's transition lets it return any values.
+#[derive(Clone, Debug)]
+pub struct OpenCall {
+    pub id: CallId,
+    pub callee: holds_ir::Symbol,
+    /// For the inputs of the callee's interface, over the state before.
+    pub arguments: Vec<Term>,
+    /// The fresh symbols that stand for its outputs in the transition.
+    pub results: Vec<Symbol>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Purpose {
+    pub callers: Callers,
+    /// Its outputs must not lead to ever more, as those behind `p->next` would.
+    pub is_recursive: bool,
+    pub keeps_terms: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,9 +93,13 @@ pub struct Obligation {
     pub check: CheckRef,
     pub origin: Origin,
     pub node: Node,
+    /// The edge that it comes from.
+    pub edge: usize,
     /// Absent if being unreachable is what the check asks for.
     pub reached: Option<Formula>,
     pub fails: Formula,
+    /// It is about the first overflow, so every variable still fits its type.
+    pub is_of_overflow: bool,
     pub loss: Option<Loss>,
 }
 
@@ -92,11 +120,14 @@ pub struct Model {
     /// Its one edge gives every variable that can change its first value.
     pub entry: Node,
     pub exit: Node,
+    /// The procedure's edges come first, in order.
     pub edges: Vec<Edge>,
     pub paths: PathExpressions,
     pub obligations: Vec<Obligation>,
     pub outputs: Vec<Output>,
     pub effects: Effects,
+    /// On request, the value of each integer expression at each node that reads or has stored it.
+    pub terms: FxHashMap<(Node, Expr), Term>,
     /// Why each atom that stands for forgotten values does.
     losses: FxHashMap<Atom, Loss>,
 }
@@ -118,13 +149,27 @@ impl Model {
         )
     }
 
+    /// The value of an integer expression at a node, if the terms were kept and it has one.
+    pub fn term_at(&self, node: Node, expr: &Expr) -> Option<Term> {
+        let is_named = |variable: &&Variable| matches!(&variable.meaning, Meaning::Current(names) if names.contains(expr));
+        let constant =
+            || self.variables.iter().find(is_named).filter(|variable| variable.input.is_some());
+        self.terms.get(&(node, expr.clone())).cloned().or_else(|| Some(constant()?.symbol.into()))
+    }
+
+    pub fn written_in(&self, cycle: &Cycle) -> BTreeSet<Symbol> {
+        self.edges_within(&cycle.members)
+            .flat_map(|edge| edge.transition.updates.keys().copied())
+            .collect()
+    }
+
     pub fn edges_within<'a>(&'a self, nodes: &'a BTreeSet<Node>) -> impl Iterator<Item = &'a Edge> {
         self.edges.iter().filter(|edge| nodes.contains(&edge.from) && nodes.contains(&edge.to))
     }
 }
 
 /// Exactly the values of a type.
-fn type_domain(ty: Scalar) -> Domain {
+pub fn type_domain(ty: Scalar) -> Domain {
     match ty {
         Scalar::Int(IntType { bits, signed: true }) => Domain::Signed { bits },
         Scalar::Int(IntType { bits, signed: false }) => Domain::Unsigned { bits },

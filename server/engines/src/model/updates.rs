@@ -9,7 +9,7 @@ use super::cells::{Cell, Cells, Span, stored_type};
 use super::values::converted;
 use crate::Loss;
 use crate::budget::MAX_CELLS_CONSULTED;
-use crate::memory::{Class, Region, Root};
+use crate::memory::{Class, Region, Root, Sight};
 
 pub enum Extent {
     /// Its cell if it has one, and its span unless it is a private local.
@@ -38,6 +38,13 @@ pub struct Store {
     pub region: Region,
     pub extent: Extent,
     pub stored: Stored,
+    pub in_callee: Option<Sight>,
+}
+
+/// Whatever another order of evaluation may leave in the region.
+pub fn forgotten(region: &Region) -> Store {
+    let stored = Stored::Arbitrary(Some(Loss::EvaluationOrder));
+    Store { region: region.clone(), extent: Extent::Region, stored, in_callee: None }
 }
 
 /// When a store reaches a cell.
@@ -75,16 +82,24 @@ impl Cells<'_> {
     /// The new value of each cell that the stores, in order, may change.
     pub fn updates(&mut self, stores: &[Store]) -> BTreeMap<Symbol, Term> {
         let mut updates = BTreeMap::new();
-        for store in stores {
-            for index in 0..self.cells.len() {
-                let variable = self.cells[index].variable;
-                let Some(contact) = self.contact(store, index) else { continue };
-                let old = updates.get(&variable).cloned().unwrap_or_else(|| variable.into());
-                let new = self.written(store, index, &contact, &old);
-                if new != old {
-                    updates.insert(variable, new);
+        for index in (0..self.cells.len()).filter(|_| !stores.is_empty()) {
+            let (variable, mut earlier) =
+                (self.cells[index].variable, Vec::<(Sight, Formula)>::new());
+            let mut value = Term::from(variable);
+            for store in stores {
+                let Some(mut contact) = self.contact(store, index) else { continue };
+                // A callee's outputs come in no order, so one that the callee took to be apart from
+                // another of its writes says nothing where the two meet.
+                if let Some(sight) = store.in_callee {
+                    let unseen = earlier.iter().filter(|(other, _)| !sight.follows(*other));
+                    contact.exact = contact
+                        .exact
+                        .and(&Formula::any(unseen.map(|(_, met)| met.clone())).negated());
+                    earlier.push((sight, contact.partial.clone()));
                 }
+                value = self.written(store, index, &contact, &value);
             }
+            updates.extend((value.as_symbol() != Some(variable)).then_some((variable, value)));
         }
         self.relocate(&mut updates);
         updates
@@ -249,7 +264,9 @@ pub fn speaks_for(source: &Cell, cell: &Cell) -> bool {
     let Some(span) = &source.span else { return false };
     let is_fixed_part =
         !matches!(source.access.place.base, Base::Pointee(_)) && span.address.summands().len() == 1;
+    // An index may be out of range for a while, and then the cell misses writes to other members.
     same_representation(&source.access, &cell.access)
+        && (span.array.is_none() || cell.span.as_ref().is_some_and(|own| own.array == span.array))
         && if is_fixed_part {
             source.region.roots.is_subset(&cell.region.roots)
                 || cell.region.roots.contains(&Root::Unknown)

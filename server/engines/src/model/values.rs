@@ -2,7 +2,7 @@
 //! mathematical; a float is never a number, so whatever comes out of one is arbitrary.
 
 use holds_ir::{Access, Base, BinaryOp, Comparison, Expr, IntType, Place, Scalar, Step, UnaryOp};
-use holds_logic::{Formula, Int, Operator, Term};
+use holds_logic::{Formula, Int, Operator, Range, Term};
 
 use super::cells::{Cells, Object, Span, stored_type};
 use super::{globals, type_domain};
@@ -79,14 +79,19 @@ impl Cells<'_> {
                     if in_record && array.is_none() {
                         let size = length
                             .filter(|length| *length > 1)
-                            .map_or(u64::MAX, |length| length.saturating_mul(*stride));
+                            .map_or(u64::MAX, |length| length.saturating_mul(*stride).max(1));
                         array = Some((address.clone(), size));
                     }
                     address = &address + &self.read(index, reading).scaled(&(*stride).into());
                 }
             }
         }
-        Span { address, array }
+        let is_fixed = |(start, size): &(Term, u64)| {
+            (&address - start)
+                .as_constant()
+                .is_some_and(|offset| Range::new(0, size - 1).contains(offset))
+        };
+        Span { array: array.filter(|array| !is_fixed(array)), address }
     }
 
     fn load(&mut self, access: &Access, reading: Reading) -> Term {
@@ -99,6 +104,14 @@ impl Cells<'_> {
         }
         if let Some(value) = globals::constant_value(self.footprint.job(), access) {
             return value;
+        }
+        if let Some(racing) =
+            self.unsettled.filter(|racing| reading != Reading::Entry && !racing.is_empty())
+        {
+            let region = self.footprint.region(access);
+            if racing.iter().any(|written| self.footprint.may_meet(written, &region)) {
+                return self.arbitrary(stored_type(access), Some(&Loss::EvaluationOrder));
+            }
         }
         let inner = if reading == Reading::Entry { reading } else { Reading::Address };
         let span = private.is_none().then(|| self.locate(&access.place, inner));
@@ -116,6 +129,18 @@ impl Cells<'_> {
     }
 
     fn read(&mut self, expr: &Expr, reading: Reading) -> Term {
+        let term = self.evaluate(expr, reading);
+        if let Some(terms) = self
+            .terms
+            .as_mut()
+            .filter(|_| reading != Reading::Entry && matches!(expr.ty(), Scalar::Int(_)))
+        {
+            terms.insert((self.node, expr.clone()), term.clone());
+        }
+        term
+    }
+
+    fn evaluate(&mut self, expr: &Expr, reading: Reading) -> Term {
         let ty = expr.ty();
         if matches!(ty, Scalar::Float(_)) {
             return self.arbitrary(ty, Some(&Loss::FloatingPoint));

@@ -61,6 +61,11 @@ pub struct Symbols {
 }
 
 impl Symbols {
+    /// Issues none that one of the others has so far.
+    pub fn after<'a>(others: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self { issued: others.into_iter().map(|other| other.issued).max().unwrap_or(0) }
+    }
+
     pub fn fresh(&mut self, domain: Domain) -> Symbol {
         self.issued += 1;
         Symbol { fresh: true, index: self.issued, domain }

@@ -100,7 +100,7 @@ pub fn verdict<'a>(
                     );
                     continue;
                 }
-                Finding::Unknown { reason, known } => {
+                Finding::Unknown { reason, known, .. } => {
                     let known = if by == function { known } else { known_anywhere };
                     return doubt(by, Cause::Found(reason), known);
                 }
@@ -142,7 +142,12 @@ mod tests {
                 callees: Default::default(),
                 opaque: Default::default(),
                 globals: Default::default(),
-                settings: Settings { engines: Engine::ALL.into(), world: plan.world },
+                settings: Settings {
+                    engines: Engine::ALL.into(),
+                    world: plan.world,
+                    call_depth: 2,
+                    solver: Default::default(),
+                },
             };
             let finding = match answer {
                 '?' => return None,

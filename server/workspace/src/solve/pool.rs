@@ -165,7 +165,12 @@ mod tests {
             callees: Default::default(),
             opaque: Default::default(),
             globals: Default::default(),
-            settings: Settings { engines: Engine::ALL.into(), world: plan.world },
+            settings: Settings {
+                engines: Engine::ALL.into(),
+                world: plan.world,
+                call_depth: 2,
+                solver: Default::default(),
+            },
         };
         let mut checkpoint = Outcome::abandoned(&job, &Shortfall::Time);
         for (report, shortfall) in checkpoint.reports.iter_mut().zip(shortfalls) {

@@ -100,7 +100,12 @@ impl Wave {
         }));
         let opaque: BTreeSet<_> =
             members.iter().flat_map(|&it| &plan.calls[it].opaque).cloned().collect();
-        let settings = Settings { engines: engines.clone(), world: plan.world };
+        let settings = Settings {
+            engines: engines.clone(),
+            world: plan.world,
+            call_depth: 2,
+            solver: Default::default(),
+        };
 
         let version = env!("CARGO_PKG_VERSION");
         let shape = self.shape(component);

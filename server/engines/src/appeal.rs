@@ -1,0 +1,87 @@
+//! A second look at what one function left unknown, with the bodies of what it calls.
+
+use serde::{Deserialize, Serialize};
+
+use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
+use crate::program::Program;
+use crate::{Callers, CheckRef, Engine, Finding, Job, Member};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Appeal {
+    /// The first member found the checks unknown. The others are some of the functions that it
+    /// reaches. Every callee has a summary, also if it is a member.
+    pub job: Job,
+    pub checks: Vec<CheckRef>,
+}
+
+/// Each finding replaces the first member's. Checks that stay unknown are absent.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ruling {
+    pub findings: Vec<(CheckRef, Finding)>,
+}
+
+/// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
+pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
+    let mut ruling = Ruling::default();
+    if appeal.job.settings.engines.contains(&Engine::Fixpoint) {
+        ruling.findings.extend(in_context(appeal).unwrap_or_default());
+        checkpoint(&ruling);
+    }
+    ruling
+}
+
+/// What is decided once each callee is analysed in the states in which it is really called.
+fn in_context(Appeal { job, checks }: &Appeal) -> Option<Vec<(CheckRef, Finding)>> {
+    let (root, others) = job.members.split_first()?;
+    let members: Vec<&Member> = [root]
+        .into_iter()
+        .chain(others.iter().filter(|member| member.callers == Callers::Known))
+        .collect();
+    let program = Program::new(job, &members, false)?;
+    let precision =
+        Precision { call_depth: Some(job.settings.call_depth), solver: job.settings.solver };
+    let reach =
+        Reach::new(&program.functions, &program.indices, vec![(0, Product::default())], precision)
+            .ok()?;
+    let findings = checks.iter().filter_map(|check| {
+        let (mut decision, mut goals) = (None, Vec::new());
+        for (index, function) in program.functions.iter().enumerate() {
+            for obligation in
+                function.model.obligations.iter().filter(|obligation| obligation.check == *check)
+            {
+                let frames = reach.frames.iter().filter(|frame| frame.function == index);
+                let worst = frames
+                    .map(|frame| {
+                        Decision::of(obligation, &frame.states[obligation.node], &function.model)
+                    })
+                    .max();
+                goals.extend(
+                    (worst == Some(Decision::Open))
+                        .then(|| (index, obligation.node, obligation.fails.clone())),
+                );
+                decision = decision.max(worst.or(Some(Decision::Unreachable)));
+            }
+        }
+        // A precondition of an open callee has no obligation in the caller's own model.
+        let own =
+            program.indices.get(&check.function).map(|index| &program.functions[*index].model);
+        if own.is_some_and(|model| {
+            model.obligations.iter().all(|obligation| obligation.check != *check)
+        }) {
+            return None;
+        }
+        let finding = match decision? {
+            Decision::Unreachable => Finding::Unreachable(Engine::Fixpoint),
+            Decision::Open
+                if Coreach::new(&program.functions, &reach, goals, job.settings.solver)
+                    .on_entry(0)
+                    .is_some() =>
+            {
+                return None;
+            }
+            Decision::Open | Decision::Proved => Finding::Proved(Engine::Fixpoint),
+        };
+        Some((check.clone(), finding))
+    });
+    Some(findings.collect())
+}

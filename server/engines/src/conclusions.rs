@@ -1,0 +1,187 @@
+//! From the answers for a function's obligations to one finding for each check.
+
+use std::collections::BTreeMap;
+
+use holds_ir::CheckId;
+use holds_logic::{Formula, Satisfiability, Solver};
+
+use crate::budget::{DESCRIPTION_WORK, MAX_BACKWARD_CHECKS, MAX_DEFERRED_CHECKS};
+use crate::checks::{Answer, Checks, Doubt};
+use crate::export::{OpenCheck, Situation};
+use crate::facts::{Namer, describe, known};
+use crate::fixpoint::{Constraint, Coreach, Domain, Product, Reach, needs};
+use crate::model::{Obligation, Origin};
+use crate::program::Function;
+use crate::{Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Shortfall};
+
+#[derive(Default)]
+pub struct Conclusions {
+    pub findings: Vec<(CheckRef, Finding)>,
+    pub requires: Vec<(CheckId, Option<Fact>)>,
+    pub requirements: Vec<(CheckId, Situation)>,
+    pub deferred: Vec<OpenCheck>,
+}
+
+/// Without a solver or abstract states, an open check gets less of an explanation.
+pub struct Judge<'a, 's> {
+    pub namer: Namer<'a>,
+    pub function: &'a Function,
+    pub reach: Option<&'a Reach<Product>>,
+    pub solver: Option<&'s mut Solver>,
+}
+
+impl Judge<'_, '_> {
+    pub fn conclude(&mut self, checks: &Checks) -> Conclusions {
+        let mut by_check = BTreeMap::<&CheckRef, Vec<_>>::new();
+        for (obligation, answer) in &checks.answers {
+            by_check.entry(&obligation.check).or_default().push((*obligation, answer));
+        }
+        let (mut conclusions, mut backward_runs) = (Conclusions::default(), 0..MAX_BACKWARD_CHECKS);
+        for (check, answers) in by_check {
+            let proved =
+                answers
+                    .iter()
+                    .filter_map(|(_, answer)| {
+                        if let Answer::Proved(engine) = answer { Some(*engine) } else { None }
+                    })
+                    .max();
+            let doubts = Vec::from_iter(answers.iter().filter_map(|(obligation, answer)| {
+                if let Answer::Open(doubt) = answer { Some((*obligation, &**doubt)) } else { None }
+            }));
+            let finding = match (doubts.first(), answers[0].1, check.site) {
+                (Some((obligation, doubt)), _, CheckSite::Own(id))
+                    if checks.is_precondition(obligation) =>
+                {
+                    conclusions
+                        .requires
+                        .push((id, self.namer.on_entry().phrase(&doubt.fails.claim.negated())));
+                    conclusions.requirements.push((id, doubt.fails.clone()));
+                    Finding::Precondition
+                }
+                (Some(_), ..) => {
+                    // What the paths leave to the callers is more exact than what a backward analysis would.
+                    let is_wanted = checks.callers != Callers::Known || doubts[0].1.path.is_none();
+                    let goes_backward = is_wanted && backward_runs.next().is_some();
+                    self.open(
+                        &doubts,
+                        checks.callers,
+                        proved.is_some(),
+                        goes_backward,
+                        &mut conclusions,
+                    )
+                }
+                (None, Answer::Unreachable(engine), _) if proved.is_none() => {
+                    Finding::Unreachable(*engine)
+                }
+                (None, ..) => Finding::Proved(proved.expect("it is not open, and is reached")),
+            };
+            conclusions.findings.push((check.clone(), finding));
+        }
+        conclusions
+    }
+
+    fn open(
+        &mut self,
+        doubts: &[(&Obligation, &Doubt)],
+        callers: Callers,
+        is_proved_somewhere: bool,
+        goes_backward: bool,
+        conclusions: &mut Conclusions,
+    ) -> Finding {
+        let settings = &self.namer.job.settings;
+        let failing = self.reach.filter(|_| goes_backward).map(|reach| {
+            let goals =
+                doubts.iter().map(|(obligation, _)| (0, obligation.node, obligation.fails.clone()));
+            Coreach::new(
+                std::slice::from_ref(self.function),
+                reach,
+                goals.collect(),
+                settings.solver,
+            )
+            .on_entry(0)
+        });
+        let failing = match failing {
+            Some(None) => return Finding::Proved(Engine::Fixpoint),
+            failing => failing.flatten(),
+        };
+        let own = doubts
+            .iter()
+            .find(|(obligation, _)| obligation.origin != Origin::Inherited)
+            .filter(|_| doubts.len() == 1);
+        let known = own.map_or(Vec::new(), |(obligation, doubt)| self.known(obligation, doubt));
+        if callers != Callers::Known {
+            let needs = failing
+                .filter(|_| callers == Callers::Any)
+                .and_then(|failing| self.needs(doubts, &failing));
+            return Finding::Unknown { reason: doubts[0].1.reason.clone(), known, needs };
+        }
+        if conclusions.deferred.len() >= MAX_DEFERRED_CHECKS {
+            return Finding::Unknown {
+                reason: Reason::Unfinished(Shortfall::Size),
+                known,
+                needs: None,
+            };
+        }
+        let bound = Formula::all(
+            failing
+                .iter()
+                .flat_map(|failing| failing.constraints())
+                .map(|constraint: Constraint| constraint.formula()),
+        );
+        conclusions.deferred.extend(doubts.iter().map(|(obligation, doubt)| OpenCheck {
+            check: obligation.check.clone(),
+            // The callers hear nothing else of where it is reached and holds.
+            reached: if is_proved_somewhere {
+                Situation::anywhere(Formula::constant(true))
+            } else {
+                doubt.reached.clone()
+            },
+            fails: Situation {
+                path: doubt.fails.path.clone(),
+                claim: doubt.fails.claim.and(&bound),
+            },
+            loss: if let Reason::NotImplied(loss) = &doubt.reason { loss.clone() } else { None },
+        }));
+        Finding::Deferred { known }
+    }
+
+    fn known(&mut self, obligation: &Obligation, doubt: &Doubt) -> Vec<Fact> {
+        let vocabulary = self.namer.inside(obligation.node, None);
+        if let Some((solver, path)) = self.solver.as_mut().zip(doubt.path.as_ref()) {
+            return solver.rationed(DESCRIPTION_WORK, |solver| {
+                known(&obligation.fails, path, &vocabulary, solver)
+            });
+        }
+        let tested = obligation.fails.symbols();
+        let state = self.reach.and_then(|reach| reach.frames[0].states[obligation.node].as_ref());
+        state.map_or(Vec::new(), |state| {
+            describe(state, |symbol| tested.contains(&symbol), &vocabulary)
+        })
+    }
+
+    fn needs(&mut self, doubts: &[(&Obligation, &Doubt)], failing: &Product) -> Option<Fact> {
+        let vocabulary = self.namer.on_entry();
+        let confirms = |needed: &Formula| {
+            self.solver.as_mut().is_some_and(|solver| {
+                let mut is_possible = |situation: &Situation| {
+                    solver.satisfy_exactly(&situation.path.and(&situation.claim).and(needed))
+                };
+                doubts.iter().all(|(_, doubt)| {
+                    matches!(is_possible(&doubt.fails), Satisfiability::Unsatisfiable)
+                }) && doubts.iter().any(|(_, doubt)| {
+                    matches!(is_possible(&doubt.reached), Satisfiability::Satisfiable(_))
+                })
+            })
+        };
+        let obligations = Vec::from_iter(doubts.iter().map(|(obligation, _)| *obligation));
+        let needed = needs(
+            self.function,
+            &obligations,
+            failing,
+            &self.namer.job.settings,
+            |formula| vocabulary.can_phrase(formula),
+            confirms,
+        )?;
+        vocabulary.phrase(&needed)
+    }
+}
