@@ -26,7 +26,14 @@ fn files_that_cannot_be_read() {
 fn arguments_that_make_no_sense() {
     let scratch = Scratch::with(&[FILE]);
     assert_refused(&scratch, "--entry start a.c", "no function `start` is defined");
-    assert_refused(&scratch, "--engines cra,horn a.c", "no such engine; this version has: cra");
+    assert_refused(
+        &scratch,
+        "--engines cra,horn a.c",
+        "no such engine; this version has: fixpoint, cra",
+    );
+    assert_refused(&scratch, "--checks bounds,leaks a.c", "--checks: `leaks`: no such check");
+    assert_refused(&scratch, "--solver newton a.c", "expected `tsmp` or `tstp`");
+    assert_refused(&scratch, "--call-depth 99 a.c", "a call depth from 0 to 16");
     assert_refused(&scratch, "--jobs 0 a.c", "--jobs");
 }
 
@@ -35,6 +42,8 @@ fn project_files_that_are_invalid() {
     for (name, text, cause) in [
         ("holds.toml", "\ninclude = []", "holds.toml: line 2: unknown field `include`"),
         ("holds.toml", "target = 'pdp11'", "`pdp11`, expected `lp64` or `ilp32`"),
+        ("holds.toml", "engines = []", "no engine is named"),
+        ("holds.toml", "call-depth = -1", "a call depth from 0 to 16"),
         ("holds.toml", "excludes = ['[']", "`[` in `excludes`"),
         ("holds.toml", "database = 'out/db.json'", "out/db.json: cannot be read"),
         ("compile_commands.json", "[{", "compile_commands.json: not a compilation database"),

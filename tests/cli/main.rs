@@ -1,11 +1,13 @@
-//! `holds check`, end to end.
+//! `holds check` and `holds stacks`, end to end.
 
+mod callers;
 mod encodings;
 mod errors;
 mod projects;
 mod reports;
 #[path = "../scratch.rs"]
 mod scratch;
+mod settings;
 
 use std::process::Command;
 
@@ -19,15 +21,19 @@ struct Run {
 }
 
 impl Scratch {
-    fn command(&self, arguments: &str) -> Command {
+    fn command(&self, name: &str, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_holds"));
-        command.args(["check", "--time-limit", "120"]).args(arguments.split_whitespace());
+        command.args([name, "--time-limit", "120"]).args(arguments.split_whitespace());
         command.current_dir(self.path("")).env_remove("CLICOLOR_FORCE");
         command
     }
 
     fn run(&self, arguments: &str) -> Run {
-        let output = self.command(arguments).output().unwrap();
+        self.subcommand("check", arguments)
+    }
+
+    fn subcommand(&self, name: &str, arguments: &str) -> Run {
+        let output = self.command(name, arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let status = output.status.code().unwrap();
         Run { status, stdout: text(output.stdout), stderr: text(output.stderr) }

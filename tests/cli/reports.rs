@@ -29,11 +29,11 @@ int bad(int n) { return half(n); }
 
 #[test]
 fn json_has_the_documented_shape() {
-    let report = Scratch::with(&[("sum.c", SUM)]).json("sum.c");
+    let report = Scratch::with(&[("sum.c", SUM)]).json("--engines cra sum.c");
     let proved = json!({
         "file": "sum.c", "line": 6, "column": 5, "function": "sum", "kind": "assert",
         "text": "n > 0 || s == 0", "verdict": "proved", "by": "cra", "reason": null, "known": [],
-        "inputs": null,
+        "needs": null, "inputs": null,
     });
     assert_eq!(report["version"], 1);
     assert_eq!(report["checks"][0], proved);
@@ -107,7 +107,7 @@ fn an_entry_point_closes_the_world() {
 fn a_reason_names_the_caller_that_breaks_a_check() {
     let text = "static void f(int x) { assert(x); } void a(void) { f(1); } void b(void) { f(0); }";
     let report = Scratch::with(&[("a.c", text)]).json("a.c");
-    assert!(column(&report["checks"], "reason")[0].starts_with("when called from `b`, "));
+    assert!(column(&report["checks"], "reason")[0].starts_with("on the call chain `b → f`, "));
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn the_checks_of_a_function_that_does_not_parse_are_unknown() {
 #[test]
 fn results_do_not_depend_on_workers_or_the_cache() {
     let scratch = Scratch::with(&[("a.c", HALF), ("b.c", SUM)]);
-    assert_eq!(scratch.json(". --jobs 1"), scratch.json(". --jobs 4 --no-cache --engines cra"));
+    assert_eq!(scratch.json(". --jobs 1"), scratch.json(". --jobs 4 --no-cache"));
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn a_closed_pipe_is_no_error() {
     for format in ["text", "json"] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let mut command = scratch.command(&format!("--format {format} sum.c"));
+        let mut command = scratch.command("check", &format!("--format {format} sum.c"));
         let output = command.stdout(writer).stderr(Stdio::piped()).output().unwrap();
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));
     }

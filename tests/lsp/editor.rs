@@ -113,12 +113,18 @@ impl Editor {
         self.raw_diagnostics(name).iter().map(describe).collect()
     }
 
-    /// The hover at the start of `place`; empty if there is none.
+    /// The hover at the start of `place`; empty if there is none. It is asked again while it lacks
+    /// its survey.
     pub fn hover(&mut self, name: &str, place: &str) -> String {
         let position = self.position(name, self.text(name).find(place).unwrap());
         let params = json!({ "textDocument": { "uri": self.uri(name) }, "position": position });
-        let hover = self.client.request("textDocument/hover", params);
-        hover["contents"]["value"].as_str().unwrap_or_default().into()
+        let mut text = String::new();
+        wait_until(|| {
+            let hover = self.client.request("textDocument/hover", params.clone());
+            text = hover["contents"]["value"].as_str().unwrap_or_default().into();
+            !text.contains("still working out")
+        });
+        text
     }
 
     /// The document with its inlay hints in it, between `«` and `»`.
@@ -132,12 +138,33 @@ impl Editor {
         text
     }
 
-    /// Applies the code action at `place`, if there is one, and returns its title.
-    pub fn apply_action(&mut self, name: &str, place: &str) -> Option<String> {
+    #[track_caller]
+    pub fn expect_in_hover(&mut self, name: &str, place: &str, part: &str) {
+        self.settle();
+        let hover = self.hover(name, place);
+        assert!(hover.contains(part), "no {part:?} in {hover:?}");
+    }
+
+    pub fn configure(&mut self, settings: Value) {
+        let params = json!({ "settings": { "holds": settings } });
+        self.client.notify("workspace/didChangeConfiguration", params);
+    }
+
+    pub fn actions(&mut self, name: &str, place: &str) -> Vec<Value> {
         let offset = self.text(name).find(place).unwrap();
-        let action = self.in_range("textDocument/codeAction", name, offset..offset).pop()?;
-        let edit = &action["edit"]["changes"][self.uri(name)][0];
-        self.splice(name, self.offsets(name, &edit["range"]), edit["newText"].as_str().unwrap());
+        self.in_range("textDocument/codeAction", name, offset..offset)
+    }
+
+    /// Applies the first code action at `place` that edits, if there is one, and returns its title.
+    pub fn apply_action(&mut self, name: &str, place: &str) -> Option<String> {
+        let action = self.actions(name, place).into_iter().find(|it| it["edit"].is_object())?;
+        for edit in action["edit"]["changes"][self.uri(name)].as_array().unwrap().iter().rev() {
+            self.splice(
+                name,
+                self.offsets(name, &edit["range"]),
+                edit["newText"].as_str().unwrap(),
+            );
+        }
         Some(action["title"].as_str().unwrap().into())
     }
 

@@ -53,8 +53,8 @@ fn hovers_describe_functions_calls_loops_and_asserts() {
         summary + "\n\n✓ proved `n >= 0`, which `count` requires"
     );
     assert!(editor.hover("a.c", "while").starts_with("```c\nloop invariant "));
-    assert_eq!(editor.hover("a.c", "i == n"), "✓ proved `i == n`");
-    assert!(editor.hover("a.c", "4 - k").starts_with("cannot prove `three == 4 - k`: "));
+    assert_eq!(editor.hover("a.c", "assert(i == n"), "✓ proved `i == n`");
+    assert!(editor.hover("a.c", "assert(three").starts_with("cannot prove `three == 4 - k`: "));
     assert_eq!(editor.hover("a.c", "return"), "");
 }
 
@@ -118,8 +118,7 @@ fn settings_apply_at_once() {
     let text = "#ifndef N\n#define N 0\n#endif\nvoid f(void) { assert(N); }\n";
     let mut editor = Editor::with(&[("a.c", text)]);
     let mut configure = |settings| {
-        let params = json!({ "settings": { "holds": settings } });
-        editor.client.notify("workspace/didChangeConfiguration", params);
+        editor.configure(settings);
         (editor.diagnostics("a.c"), editor.with_hints("a.c").contains('✓'))
     };
     let warned = configure(json!({ "unknownSeverity": "warning", "target": "pdp11" }));

@@ -37,13 +37,25 @@ fn signal(process: &str, name: &str) {
     assert!(Command::new("sh").args(["-c", &command]).status().unwrap().success());
 }
 
-/// An editor whose worker is stuck on an edit of `f`.
-fn stuck(time_limit: &str) -> (Editor, String) {
-    let arguments = ["--jobs", "1", "--time-limit", time_limit];
-    let mut editor = Editor::custom(&[("a.c", TEXT)], &arguments, json!({}));
-    let worker = worker(&editor);
+fn stop_worker(editor: &Editor) -> String {
+    let worker = worker(editor);
     signal(&worker, "STOP");
     wait_until(|| stat(&worker).unwrap().0 == "T");
+    worker
+}
+
+#[track_caller]
+fn assert_never_red(editor: &Editor) {
+    let published = editor.client.all("textDocument/publishDiagnostics");
+    assert!(published.iter().all(|it| it["diagnostics"] == json!([])), "{published:?}");
+}
+
+/// An editor whose worker is stuck on an edit of `f`.
+fn stuck(time_limit: &str) -> (Editor, String) {
+    // With one engine there is no quick wave, so the edit makes one job.
+    let arguments = ["--jobs", "1", "--engines", "cra", "--time-limit", time_limit];
+    let mut editor = Editor::custom(&[("a.c", TEXT)], &arguments, json!({}));
+    let worker = stop_worker(&editor);
     editor.replace("a.c", "x == 1", "x >= 1");
     (editor, worker)
 }
@@ -53,13 +65,56 @@ fn a_pending_check_is_not_red_and_a_killed_worker_is_replaced() {
     let (mut editor, worker) = stuck("120");
     assert_eq!(editor.hover("a.c", "assert"), "still checking `x >= 1`");
     assert!(editor.hover("a.c", "g(").contains("\\result == 7"));
-    assert_eq!(editor.with_hints("a.c"), editor.text("a.c"));
+    assert_eq!(editor.with_hints("a.c"), editor.text("a.c").replace("1); }", "1);«…» }"));
     assert_eq!(editor.client.status()["idle"], false);
     signal(&worker, "KILL");
     assert_eq!(editor.settle(), 1);
     assert_eq!(editor.hover("a.c", "assert"), "✓ proved `x >= 1`");
-    let published = editor.client.all("textDocument/publishDiagnostics");
-    assert!(published.iter().all(|it| it["diagnostics"] == json!([])));
+    assert_never_red(&editor);
+}
+
+#[test]
+fn quick_results_come_first_and_what_they_leave_open_is_pending() {
+    let text = "void f(int n) {\n int s = 0, i = 0;\n while (i < n) s += ++i;\n\
+                assert(i >= 0);\n assert(2 * s == i * (i + 1));\n}\n";
+    // The first results leave the quick wave's job in the cache, so only the full one is stuck.
+    let arguments = ["--jobs", "1", "--engines", "fixpoint", "--time-limit", "120"];
+    let mut editor = Editor::custom(&[("a.c", text)], &arguments, json!({}));
+    assert_eq!(editor.diagnostics("a.c").len(), 1);
+    let worker = stop_worker(&editor);
+    editor.client.received.clear();
+    editor.configure(json!({ "engines": ["fixpoint", "cra"] }));
+    let hints = editor.with_hints("a.c");
+    assert!(hints.contains(">= 0);«✓»") && hints.contains("1));«…»"), "{hints}");
+    assert!(editor.hover("a.c", "f(").ends_with("still refining these facts"));
+    assert_eq!(editor.client.status(), json!({ "idle": false, "analysed": 1, "reused": 0 }));
+    signal(&worker, "CONT");
+    assert_eq!(editor.settle(), 1);
+    assert!(editor.with_hints("a.c").contains("1));«✓»"));
+    assert_never_red(&editor);
+}
+
+#[test]
+fn a_check_is_pending_until_its_appeal_is_heard() {
+    let down = "static int down(int n) { return n <= 0 ? n : down(n - 1); }\n";
+    let other_down = down.replace("n <= 0", "0 >= n");
+    let user = "void user(void) { int left = down(1000); assert(left == 0); }\n";
+    let arguments = ["--jobs", "1", "--engines", "fixpoint", "--time-limit", "120"];
+    let start = format!("{other_down}void user(void) {{ down(1); }}\n");
+    let mut editor = Editor::custom(&[("a.c", &start)], &arguments, json!({}));
+    editor.replace("a.c", &start, &format!("{down}{user}"));
+    assert_eq!(editor.diagnostics("a.c"), NONE);
+
+    // Both jobs are in the cache now, but no appeal with this body of the callee.
+    let worker = stop_worker(&editor);
+    editor.replace("a.c", down, &other_down);
+    assert_eq!(editor.hover("a.c", "assert"), "still checking `left == 0`");
+    // The earlier appeal is in the cache, and the one that is stuck is cancelled.
+    editor.replace("a.c", &other_down, down);
+    assert_eq!(editor.settle(), 0);
+    assert_eq!(editor.hover("a.c", "assert"), "✓ proved `left == 0`");
+    assert!(has_ended(&worker));
+    assert_never_red(&editor);
 }
 
 #[test]

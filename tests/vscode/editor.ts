@@ -88,6 +88,15 @@ export class Editor {
     return (await textsOf(this.page.locator(".notification-list-item-message"))).join("\n");
   }
 
+  /** The row of the call stacks that contains `text`. */
+  stackRow(text: string): Locator {
+    return this.page.locator(".part.panel .monaco-list-row", { hasText: text }).first();
+  }
+
+  async cursor(): Promise<string> {
+    return (await textsOf(this.page.locator('[id="status.editor.selection"]'))).join("");
+  }
+
   async hoverOver(line: string, word: string): Promise<string> {
     await this.page.mouse.move(0, 0);
     await this.hover.waitFor({ state: "hidden" });

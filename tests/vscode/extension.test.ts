@@ -115,4 +115,19 @@ await test("holds in VS Code", async (context) => {
     await expectOnLine("s != -1", /✓/);
     await expectSquiggles(0);
   });
+
+  await step("shows the call stacks to a line", async () => {
+    await editor.page.keyboard.press("Control+End");
+    await editor.page.keyboard.insertText("int four(void) { return sum(4); }");
+    await expectOnLine("four", /sum\(4\)/);
+    await eventually(async () => {
+      await editor.clickOn("int s = 0", "0");
+      await editor.runCommand("holds: Show Call Stacks to This Line");
+      await editor.stackRow("in sum with n == 4").waitFor();
+    });
+    await eventually(async () => {
+      await editor.stackRow("four calls sum").click();
+      assert.match(await editor.cursor(), /Col 25/);
+    });
+  });
 });

@@ -4,14 +4,22 @@ import * as vscode from "vscode";
 
 import { SERVER_PATH_SETTING } from "./program";
 import { Server } from "./server";
+import { askForCallers, questionAt, StacksView } from "./stacks";
 
 let server: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const log = vscode.window.createOutputChannel("holds");
-  server = new Server(context, log);
+  const stacks = new StacksView();
+  server = new Server(context, log, stacks);
   context.subscriptions.push(
     log,
+    stacks,
+    vscode.commands.registerCommand("holds.showStacks", () => showStacks([])),
+    vscode.commands.registerCommand("holds.showStacksVia", async () => {
+      const via = await askForCallers();
+      if (via !== undefined) await showStacks(via);
+    }),
     vscode.commands.registerCommand("holds.restart", () => server?.restart()),
     vscode.commands.registerCommand("holds.showLog", () => {
       log.show();
@@ -25,6 +33,11 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     }),
   );
   await server.restart();
+}
+
+async function showStacks(via: string[]): Promise<void> {
+  const editor = vscode.window.activeTextEditor;
+  if (editor !== undefined) await server?.showStacks({ ...questionAt(editor), via });
 }
 
 export async function deactivate(): Promise<void> {

@@ -1,9 +1,14 @@
 // Keeps at most one server running. Starts and stops happen in the order in which they are asked for.
 
 import * as vscode from "vscode";
-import { DidChangeConfigurationNotification, LanguageClient } from "vscode-languageclient/node";
+import {
+  DidChangeConfigurationNotification,
+  ExecuteCommandRequest,
+  LanguageClient,
+} from "vscode-languageclient/node";
 
 import { findProgram, SERVER_PATH_SETTING } from "./program";
+import { type Answer, type Question, STACKS_COMMAND, type StacksView } from "./stacks";
 
 export class Server {
   private client: LanguageClient | undefined;
@@ -12,6 +17,7 @@ export class Server {
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly log: vscode.OutputChannel,
+    private readonly stacks: StacksView,
   ) {}
 
   restart(): Promise<void> {
@@ -41,6 +47,17 @@ export class Server {
     }
   }
 
+  showStacks(question: Question): Promise<void> {
+    return this.stacks.show(this.askForStacks(question));
+  }
+
+  private async askForStacks(question: Question): Promise<Answer> {
+    await this.queue;
+    if (!this.client?.isRunning()) throw new Error("The holds server is not running.");
+    const request = { command: STACKS_COMMAND, arguments: [{ ...question, quiet: true }] };
+    return (await this.client.sendRequest(ExecuteCommandRequest.type, request)) as Answer;
+  }
+
   /** The server registers its own file watchers, and the client serves them. */
   private async start(): Promise<void> {
     const command = await findProgram(this.context);
@@ -58,6 +75,10 @@ export class Server {
         ],
         initializationOptions: settings,
         outputChannel: this.log,
+        middleware: {
+          executeCommand: (command, args, next): unknown =>
+            command === STACKS_COMMAND ? this.showStacks(args[0] as Question) : next(command, args),
+        },
       },
     );
     await this.client.start();

@@ -24,7 +24,9 @@ enum Command {
     /// Check the asserts in C files, folders or a compilation database
     #[command(after_help = "Exit status: 0 every check holds, 1 some check is unknown, \
         2 the command could not run.")]
-    Check(Box<cli::Check>),
+    Check(Box<cli::CheckCommand>),
+    /// Show which call stacks reach a line, and with what values
+    Stacks(Box<cli::StacksCommand>),
     /// Serve the Language Server Protocol on stdin and stdout
     Lsp {
         /// Some clients pass this to every server.
@@ -41,7 +43,8 @@ fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let run = move || match command {
         Command::Check(check) => check.run(),
-        Command::Lsp { solving, .. } => lsp::serve(solving.solving()),
+        Command::Stacks(stacks) => stacks.run(),
+        Command::Lsp { solving, .. } => lsp::serve(solving.solving(), solving.analysis()?),
         Command::Worker => Ok(holds_workspace::serve_jobs().map(|()| ExitCode::SUCCESS)?),
     };
     let thread = holds_workspace::spawn("main", run).map_err(anyhow::Error::from);

@@ -8,7 +8,7 @@ use crate::files::{Identity, ReadError};
 use crate::loader::{Group, Loader};
 use crate::program::Program;
 use crate::project::{Overrides, is_cpp, sweep};
-use crate::solve::{Priority, Scheduler, Solving, Wave};
+use crate::solve::{Priority, Progress, Scheduler, Solving};
 use crate::{Problem, Snapshot};
 
 pub struct Request {
@@ -39,18 +39,18 @@ pub fn check(request: Request) -> Result<(Snapshot, Vec<Identity>), Refusal> {
     refuse_errors(&mut loader, &groups)?;
     let programs = loader.load(&groups, request.entry.as_deref());
     refuse_errors(&mut loader, &groups)?;
-    if let Some(entry) = request.entry.filter(|it| !programs.iter().any(|p| defines(p, it))) {
+    if let Some(entry) = request.entry.filter(|it| !programs.iter().any(|p| p.defines(it))) {
         return Err(Refusal::UnknownEntry(entry));
     }
 
     let asked = groups.iter().flat_map(|group| &group.asked);
     let asked: Vec<_> = asked.map(|path| loader.files.identity(path)).collect();
-    let wave = |program: Arc<Program>| {
+    let progress = |program: Arc<Program>| {
         let shown = program.functions().filter(|function| function.is_part_of(&asked));
-        let needed = program.plan.needed_for(shown.filter_map(|function| function.id));
-        Wave::new(program, needed.into_iter().map(|it| it.then_some(Priority::Shown)).collect())
+        let shown = Vec::from_iter(shown.filter_map(|it| Some((Priority::Shown, it.id?))));
+        Progress::new(program, &shown)
     };
-    scheduler.start(programs.into_iter().map(wave).collect());
+    scheduler.start(programs.into_iter().map(progress).collect());
     while let Some(deadline) = scheduler.next_deadline() {
         match messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
             Ok(message) => scheduler.receive(message),
@@ -59,10 +59,6 @@ pub fn check(request: Request) -> Result<(Snapshot, Vec<Identity>), Refusal> {
         scheduler.dispatch();
     }
     Ok((Snapshot::new(&scheduler, &loader.problems, 0), asked))
-}
-
-fn defines(program: &Program, name: &str) -> bool {
-    program.plan.symbols.definitions.iter().any(|definition| &*definition.symbol.name == name)
 }
 
 fn refuse_errors(loader: &mut Loader, groups: &[Group]) -> Result<(), Refusal> {

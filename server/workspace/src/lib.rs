@@ -1,6 +1,6 @@
 //! Files, projects, linking, the cache, scheduling and worker processes. Knows no LSP.
 //!
-//! Data flows one way: files → units → plan → jobs → outcomes → snapshot. [`check`] runs that once,
+//! Data flows one way: files → units → plan → jobs → outcomes → appeals → snapshot. [`check`] runs that once,
 //! and a [`Session`] again after each change. Both give the same results for the same text.
 //! Use them, and their snapshots, on a thread from [`spawn`].
 
@@ -16,16 +16,24 @@ mod project;
 mod results;
 mod session;
 mod solve;
+mod survey;
 mod threads;
 
 pub use batch::{Refusal, Request, check};
 pub use files::{Columns, Draft, Identity, Lines, Position, resolve};
 pub use problem::Problem;
-pub use project::{Overrides, PROJECT_FILES, TargetName};
+pub use project::{
+    Analysis, CallDepth, Engines, OptionalChecks, Overrides, PROJECT_FILES, SolverName, TargetName,
+    check_name,
+};
 pub use results::{
-    Cause, Check, Demand, Doubt, Function, Location, Note, Requirement, Results, Snapshot, Status,
-    Verdict,
+    Call, Cause, Chain, Check, Demand, Doubt, Function, Location, Need, Note, Requirement, Results,
+    Snapshot, Status, Verdict,
 };
 pub use session::{Change, Session};
 pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};
+pub use survey::{
+    CalledWith, Frame, Inquiry, NoStacks, Purpose, Stack, StackQuestion, Stacks, Surveyed,
+    Surveyor, called_with, survey,
+};
 pub use threads::spawn;

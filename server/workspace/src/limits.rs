@@ -32,6 +32,43 @@ pub const JOB_TIME: Duration = Duration::from_secs(8);
 /// How often a job is tried when its worker dies without a message, as when the system kills it.
 pub const JOB_ATTEMPTS: u32 = 2;
 
+/// How many calls of a stack the fixpoint engine tells apart, unless a setting says.
+pub const DEFAULT_CALL_DEPTH: usize = 2;
+
+/// The number of contexts can grow exponentially with the depth.
+pub const MOST_CALL_DEPTH: usize = 16;
+
+/// Of a set of functions that is analysed together.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub functions: usize,
+    pub edges: usize,
+}
+
+/// A function that appeals, with its callees.
+pub const APPEAL_SIZE: Size = Size { functions: 64, edges: 20_000 };
+
+/// A function that is surveyed, with its callers.
+pub const SURVEY_SIZE: Size = Size { functions: 64, edges: 20_000 };
+
+/// A survey that serves several functions of a file.
+pub const SHARED_SURVEY_SIZE: Size = Size { functions: 256, edges: 40_000 };
+
+/// How many finished surveys an editor's server keeps.
+pub const KEPT_SURVEYS: usize = 16;
+
+/// How many questions may wait for a survey. The oldest gives way.
+pub const WAITING_SURVEYS: usize = 8;
+
+/// How many call chains are named for one unknown check.
+pub const NAMED_CHAINS: usize = 3;
+
+/// How many partial chains the search for those extends.
+pub const CHAIN_STEPS: usize = 1000;
+
+/// How many of the calls on those chains are pointed at.
+pub const SHOWN_CALLS: usize = 12;
+
 /// How often a session reports results while it is solving.
 pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 

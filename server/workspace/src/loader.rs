@@ -53,11 +53,14 @@ impl Loader {
         for group in groups {
             let sources = self.translate_group(group, &mut earlier);
             self.problems.extend(group.project.problems());
+            let analysis = group.project.analysis(&self.overrides);
             // Files that each have a `main` are separate programs.
             if sources.iter().all(|source| source.profile.defines_main()) {
-                programs.extend(sources.into_iter().map(|it| Program::link(vec![it], entry)));
+                programs.extend(
+                    sources.into_iter().map(|it| Program::link(vec![it], entry, &analysis)),
+                );
             } else {
-                programs.push(Program::link(sources, entry));
+                programs.push(Program::link(sources, entry, &analysis));
             }
         }
         programs.into_iter().map(Arc::new).collect()

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use holds_engines::Settings;
 use holds_syntax::{FunctionSource, Options, Translation};
 use rustc_hash::FxHashSet;
 
 use crate::files::{Files, Identity};
 use crate::link::{FunctionId, Plan, UnitProfile};
+use crate::project::{Analysis, is_c_source};
 
 /// One translation unit.
 pub struct Source {
@@ -50,6 +52,7 @@ impl Source {
 pub struct Program {
     pub sources: Vec<Arc<Source>>,
     pub plan: Plan,
+    pub settings: Settings,
 }
 
 /// A function's text in one unit of a program.
@@ -75,9 +78,24 @@ impl Placed<'_> {
 }
 
 impl Program {
-    pub fn link(sources: Vec<Arc<Source>>, entry: Option<&str>) -> Self {
+    pub fn link(sources: Vec<Arc<Source>>, entry: Option<&str>, analysis: &Analysis) -> Self {
         let units: Vec<_> = sources.iter().map(|source| &source.profile).collect();
-        Self { plan: Plan::link(&units, entry), sources }
+        let plan = Plan::link(&units, entry);
+        Self { settings: analysis.settings(plan.world), plan, sources }
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        self.plan.symbols.definitions.iter().any(|definition| &*definition.symbol.name == name)
+    }
+
+    /// Whether other units may have the function's text too, each with callers of its own.
+    pub fn is_shared(&self, id: FunctionId) -> bool {
+        self.function(id).is_none_or(|function| {
+            let path = &function.source.translation.file(function.text.name.file).path;
+            let mut readers =
+                self.sources.iter().filter(|it| it.identities.contains(function.file()));
+            !is_c_source(path) || readers.nth(1).is_some()
+        })
     }
 
     /// Every function, unit by unit and in the order of the text.

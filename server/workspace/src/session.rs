@@ -14,10 +14,11 @@ use holds_syntax::Buffer;
 use crate::Snapshot;
 use crate::files::Identity;
 use crate::limits::PROGRESS_INTERVAL;
+use crate::link::FunctionId;
 use crate::loader::Loader;
 use crate::program::{Placed, Program};
 use crate::project::{Overrides, Projects};
-use crate::solve::{Message, Priority, Scheduler, Solving, Wave};
+use crate::solve::{Message, Priority, Progress, Scheduler, Solving};
 use crate::threads::spawn;
 
 pub enum Change {
@@ -155,11 +156,11 @@ impl State {
         groups.retain(|group| !group.asked.is_empty());
         self.loader.problems.clear();
         let programs = self.loader.load(&groups, None);
-        let waves = programs.into_iter().map(|it| Wave::new(it.clone(), self.priorities(&it)));
-        self.scheduler.start(waves.collect());
+        let progress = programs.into_iter().map(|it| Progress::new(it.clone(), &self.shown(&it)));
+        self.scheduler.start_with_quick_waves(progress.collect());
     }
 
-    fn priorities(&self, program: &Program) -> Vec<Option<Priority>> {
+    fn shown(&self, program: &Program) -> Vec<(Priority, FunctionId)> {
         let priority = |function: &Placed| match &self.last_touched {
             Some((file, offset)) if file == function.file() => {
                 let inside =
@@ -168,16 +169,6 @@ impl State {
             }
             _ => self.open.values().any(|it| it == function.file()).then_some(Priority::Shown),
         };
-        let shown: Vec<_> =
-            program.functions().filter_map(|it| Some((priority(&it)?, it.id?))).collect();
-        let mut priorities = vec![None; program.plan.components.len()];
-        for level in [Priority::Shown, Priority::Active, Priority::Edited] {
-            let functions = shown.iter().filter(|it| it.0 == level).map(|it| it.1);
-            for (priority, needed) in priorities.iter_mut().zip(program.plan.needed_for(functions))
-            {
-                *priority = if needed { Some(level) } else { *priority };
-            }
-        }
-        priorities
+        program.functions().filter_map(|it| Some((priority(&it)?, it.id?))).collect()
     }
 }

@@ -1,6 +1,8 @@
 //! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
 
-use holds_workspace::{Check, Demand, Function, Results, Snapshot, Status, Verdict};
+use holds_workspace::{
+    Call, CalledWith, Check, Demand, Function, Results, Snapshot, Status, Verdict, check_name,
+};
 use serde::Serialize;
 
 use super::places::Places;
@@ -29,8 +31,37 @@ struct CheckEntry<'a> {
     by: Option<&'static str>,
     reason: Option<String>,
     known: Vec<String>,
+    needs: Option<String>,
+    /// The function on whose entry `needs` must hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needs_in: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    chains: Vec<ChainEntry<'a>>,
     /// Null, as no engine finds failing runs.
     inputs: (),
+}
+
+#[derive(Serialize)]
+struct ChainEntry<'a> {
+    functions: Vec<&'a str>,
+    calls: Vec<CallEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct CallEntry<'a> {
+    file: String,
+    line: usize,
+    column: usize,
+    caller: &'a str,
+    #[serde(flatten)]
+    detail: CallDetail<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum CallDetail<'a> {
+    Callee(&'a str),
+    Facts(Vec<String>),
 }
 
 #[derive(Default, Serialize)]
@@ -46,6 +77,8 @@ struct FunctionEntry<'a> {
     assigns: Vec<String>,
     never_returns: bool,
     loops: Vec<LoopEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    called_with: Option<Vec<CallEntry<'a>>>,
 }
 
 #[derive(Serialize)]
@@ -69,7 +102,13 @@ struct Stats {
     reused: usize,
 }
 
-pub fn render(snapshot: &Snapshot, results: &Results, places: &Places) -> String {
+/// `called` is indexed like the functions.
+pub fn render(
+    snapshot: &Snapshot,
+    results: &Results,
+    called: &[Option<CalledWith>],
+    places: &Places,
+) -> String {
     let problems = snapshot.problems.iter().map(|problem| NoteEntry {
         file: places.name(&problem.path),
         line: None,
@@ -83,10 +122,13 @@ pub fn render(snapshot: &Snapshot, results: &Results, places: &Places) -> String
         let file = places.name(note.location.path);
         NoteEntry { file, line: Some(line), column: Some(column), kind, message: note.message }
     });
+    let functions = results.functions.iter().zip(called);
     let report = Report {
         version: 1,
         checks: results.checks.iter().map(|it| check(it, places)).collect(),
-        functions: results.functions.iter().filter_map(|it| function(it, places)).collect(),
+        functions: functions
+            .filter_map(|(it, called)| function(it, called.as_ref(), places))
+            .collect(),
         notes: problems.chain(notes).collect(),
         stats: Stats { analysed: snapshot.counters.analysed, reused: snapshot.counters.reused },
     };
@@ -96,8 +138,7 @@ pub fn render(snapshot: &Snapshot, results: &Results, places: &Places) -> String
 fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
     let (line, column) = places.line_and_column(&check.location);
     let (kind, callee) = match check.demand {
-        Demand::Assert => ("assert", None),
-        Demand::Error => ("error", None),
+        Demand::Own(kind) => (check_name(kind), None),
         Demand::Call { callee, .. } => ("call", Some(callee)),
     };
     let (by, doubt) = match &check.verdict {
@@ -105,6 +146,14 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         Verdict::Unknown(doubt) => (None, Some(doubt)),
         Verdict::Unreachable(None) | Verdict::Precondition | Verdict::Pending => (None, None),
     };
+    let chains = check.chains.iter().map(|chain| ChainEntry {
+        functions: chain.functions.clone(),
+        calls: chain
+            .calls
+            .iter()
+            .map(|it| call(it, CallDetail::Callee(it.callee), places))
+            .collect(),
+    });
     CheckEntry {
         file: places.name(check.location.path),
         line,
@@ -117,12 +166,24 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         by,
         reason: doubt.map(|doubt| wording::reason(check, doubt).to_string()),
         known: doubt.map_or_else(Vec::new, |doubt| wording::facts(doubt.known)),
+        needs: check.need.map(|need| wording::acsl(need.fact)),
+        needs_in: check.need.map(|need| need.function.name()),
+        chains: chains.collect(),
         inputs: (),
     }
 }
 
+fn call<'a>(call: &Call<'a>, detail: CallDetail<'a>, places: &Places) -> CallEntry<'a> {
+    let (line, column) = places.line_and_column(&call.location);
+    CallEntry { file: places.name(call.location.path), line, column, caller: call.caller, detail }
+}
+
 /// A function that the entry point does not reach is left out.
-fn function<'a>(function: &Function<'a>, places: &Places) -> Option<FunctionEntry<'a>> {
+fn function<'a>(
+    function: &Function<'a>,
+    called: Option<&CalledWith<'a>>,
+    places: &Places,
+) -> Option<FunctionEntry<'a>> {
     let (status, reason) = match function.status() {
         Status::Solved(report) => match &report.shortfall {
             None => ("analysed", None),
@@ -143,6 +204,12 @@ fn function<'a>(function: &Function<'a>, places: &Places) -> Option<FunctionEntr
         status,
         reason,
         loops: loops.collect(),
+        called_with: called.map(|called| {
+            let frames = called.calls.iter();
+            frames
+                .map(|it| call(&it.call, CallDetail::Facts(wording::facts(&it.facts)), places))
+                .collect()
+        }),
         ..FunctionEntry::default()
     };
     Some(match Contract::of(function) {

@@ -31,6 +31,11 @@ impl Places {
         entry.or_insert_with(|| Lines::new(location.text.clone())).clone()
     }
 
+    /// As `file:line`.
+    pub fn short(&self, location: &Location) -> String {
+        format!("{}:{}", self.name(location.path), self.line_and_column(location).0)
+    }
+
     pub fn line_and_column(&self, location: &Location) -> (usize, usize) {
         let position = self.lines(location).position(location.range.start, Columns::Characters);
         (position.line + 1, position.column + 1)

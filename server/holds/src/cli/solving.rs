@@ -3,9 +3,9 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use anyhow::anyhow;
 use clap::Args;
-use holds_engines::Engine;
-use holds_workspace::Solving;
+use holds_workspace::{Analysis, CallDepth, SolverName, Solving};
 
 /// Above any useful limit, and low enough to add to the clock.
 const MOST_SECONDS: f64 = 1e6;
@@ -13,9 +13,18 @@ const MOST_SECONDS: f64 = 1e6;
 #[derive(Args)]
 #[command(next_help_heading = "Solving")]
 pub struct SolvingFlags {
-    /// The analyses to run, separated by commas [default: all]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = engine)]
-    engines: Vec<Engine>,
+    /// Also check for undefined behaviour: bounds, division, overflow, shift, null, all or none
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    checks: Option<Vec<String>>,
+    /// The analyses to run, separated by commas: fixpoint, cra [default: all]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    engines: Option<Vec<String>>,
+    /// How many calls of a stack the fixpoint engine tells apart [default: 2]
+    #[arg(long, value_name = "N")]
+    call_depth: Option<CallDepth>,
+    /// The fixpoint engine's solver [default: tsmp]
+    #[arg(long, value_name = "tsmp|tstp")]
+    solver: Option<SolverName>,
     /// Reuse no earlier result
     #[arg(long)]
     no_cache: bool,
@@ -25,12 +34,6 @@ pub struct SolvingFlags {
     /// Stop solving a function after this long without progress [default: 8]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
-}
-
-fn engine(name: &str) -> Result<Engine, String> {
-    Engine::ALL.into_iter().find(|engine| engine.name() == name.trim()).ok_or_else(|| {
-        format!("no such engine; this version has: {}", Engine::ALL.map(Engine::name).join(", "))
-    })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -44,9 +47,17 @@ impl SolvingFlags {
         let mut solving = Solving { cache: !self.no_cache, ..Solving::default() };
         solving.workers = self.jobs.unwrap_or(solving.workers);
         solving.time_limit = self.time_limit.unwrap_or(solving.time_limit);
-        if !self.engines.is_empty() {
-            solving.engines = self.engines.iter().copied().collect();
-        }
         solving
+    }
+
+    pub fn analysis(&self) -> anyhow::Result<Analysis> {
+        let engines = self.engines.clone().map(TryInto::try_into).transpose();
+        let checks = self.checks.clone().map(TryInto::try_into).transpose();
+        Ok(Analysis {
+            engines: engines.map_err(|cause| anyhow!("--engines: {cause}"))?,
+            checks: checks.map_err(|cause| anyhow!("--checks: {cause}"))?,
+            call_depth: self.call_depth,
+            solver: self.solver,
+        })
     }
 }

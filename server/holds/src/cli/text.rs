@@ -4,7 +4,7 @@
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use holds_workspace::{
-    Check, Demand, Function, Lines, Location, Results, Snapshot, Status, Verdict,
+    CalledWith, Chain, Check, Demand, Function, Lines, Location, Results, Snapshot, Status, Verdict,
 };
 
 use super::places::Places;
@@ -14,7 +14,13 @@ pub fn error(message: &str) -> String {
     block(Group::with_title(Level::ERROR.primary_title(message))).trim_end().to_owned() + "\n"
 }
 
-pub fn render(snapshot: &Snapshot, results: &Results, places: &Places, with_facts: bool) -> String {
+/// Facts are printed if there is `called`, which is indexed like the functions.
+pub fn render(
+    snapshot: &Snapshot,
+    results: &Results,
+    places: &Places,
+    called: Option<&[Option<CalledWith>]>,
+) -> String {
     let mut text = String::new();
     for problem in &snapshot.problems {
         let message = format!("{}: {}", places.name(&problem.path), problem.message);
@@ -23,12 +29,12 @@ pub fn render(snapshot: &Snapshot, results: &Results, places: &Places, with_fact
     for note in &results.notes {
         text += &remark(note.message, &note.location, places);
     }
-    for function in &results.functions {
+    for (index, function) in results.functions.iter().enumerate() {
         let name = function.locate(function.source().name);
         if let Status::Skipped(reason) = function.status() {
             text += &remark(&wording::skipped(function.name(), reason).to_string(), &name, places);
-        } else if with_facts {
-            text += &facts(function, results, places);
+        } else if let Some(called) = called {
+            text += &facts(function, called[index].as_ref(), results, places);
         }
     }
     for check in results.checks.iter().filter(|check| wording::is_unknown(&check.verdict)) {
@@ -71,6 +77,10 @@ fn unknown(check: &Check, places: &Places) -> String {
         let label = Some("required here".into());
         group = group.element(snippet(requirement, places, AnnotationKind::Context, label));
     }
+    for call in Chain::distinct_calls(&check.chains) {
+        let label = Some(wording::call_label(call));
+        group = group.element(snippet(&call.location, places, AnnotationKind::Context, label));
+    }
     if let Verdict::Unknown(doubt) = &check.verdict {
         let reason = wording::reason(check, doubt).to_string();
         group = group.element(Level::NOTE.with_name("reason").message(printable(&reason)));
@@ -79,16 +89,27 @@ fn unknown(check: &Check, places: &Places) -> String {
             group = group.element(Level::NOTE.with_name("known here").message(printable(&known)));
         }
     }
+    if let Some(need) = wording::need(check) {
+        group = group.element(Level::NOTE.with_name("needs").message(printable(&need.to_string())));
+    }
     block(group)
 }
 
-fn facts(function: &Function, results: &Results, places: &Places) -> String {
+fn facts(
+    function: &Function,
+    called: Option<&CalledWith>,
+    results: &Results,
+    places: &Places,
+) -> String {
     let Some(contract) = Contract::of(function) else { return String::new() };
     let source = function.source();
     let definition = function.locate(source.definition);
     let line = |span| places.line_and_column(&function.locate(span)).0;
     let mut lines = contract.clauses();
     lines.extend(contract.never_returns.then(|| "never returns".into()));
+    for section in called.iter().flat_map(|it| wording::called_with(it, &|at| places.short(at))) {
+        lines.push(format!("{} {}", section.heading, section.lines.join(" · ")).trim_end().into());
+    }
 
     let mut inner = Vec::new();
     for (index, each) in source.loops.iter().enumerate() {
@@ -115,7 +136,7 @@ fn facts(function: &Function, results: &Results, places: &Places) -> String {
 }
 
 /// The user's text must not reach the terminal as escape sequences.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(|it: char| it.is_control() && it != '\n', " ")
 }
 

@@ -1,13 +1,12 @@
 //! The code action that writes a loop's invariants into the file.
 
-use std::collections::HashMap;
-
 use holds_syntax::LoopSource;
 use holds_workspace::{Function, Results};
 use tower_lsp::lsp_types::*;
 
 use super::annotation::annotate;
 use super::document::Document;
+use super::edits::Editing;
 use crate::wording;
 
 pub const KIND: CodeActionKind = CodeActionKind::REFACTOR_REWRITE;
@@ -17,8 +16,8 @@ pub fn actions(
     document: &Document,
     results: &Results,
     range: Range,
-    versioned: bool,
-) -> CodeActionResponse {
+    editing: &Editing,
+) -> Vec<CodeAction> {
     let loops = Vec::from_iter(results.functions.iter().flat_map(|function| {
         let source = function.source();
         let loops = source.loops.iter().enumerate();
@@ -35,11 +34,11 @@ pub fn actions(
     }
     let is_one = chosen.len() == 1;
     let actions = chosen.into_iter().filter_map(|&(function, index, source)| {
-        let mut action = action(document, function, index, versioned)?;
+        let mut action = action(document, function, index, editing)?;
         if !is_one {
             action.title += &format!(" (line {})", line(source) + 1);
         }
-        Some(action.into())
+        Some(action)
     });
     actions.collect()
 }
@@ -48,25 +47,19 @@ fn action(
     document: &Document,
     function: &Function,
     index: usize,
-    versioned: bool,
+    editing: &Editing,
 ) -> Option<CodeAction> {
+    // The edit would be out of date as soon as the better invariants arrive.
+    if function.is_provisional() {
+        return None;
+    }
     let keyword = function.source().loops[index].keyword.range().start;
     let clauses = wording::loop_clauses(function.invariants(index)?);
     let comments = document.draft.buffer().comments(function.source().definition.range());
     let change = annotate(document.lines(), &comments, keyword, &clauses)?;
     let verb = if change.replaces_own { "Update" } else { "Insert" };
     let edit = TextEdit::new(document.range(change.range), change.text);
-    let (uri, version) = (document.uri.clone(), document.version);
-    let edit = if versioned {
-        let text_document = OptionalVersionedTextDocumentIdentifier::new(uri, version);
-        let edits = vec![TextDocumentEdit { text_document, edits: vec![OneOf::Left(edit)] }];
-        WorkspaceEdit {
-            document_changes: Some(DocumentChanges::Edits(edits)),
-            ..Default::default()
-        }
-    } else {
-        WorkspaceEdit::new(HashMap::from([(uri, vec![edit])]))
-    };
+    let edit = editing.edit(&function.locate(function.source().name), vec![edit])?;
     Some(CodeAction {
         title: format!("{verb} loop invariants as ACSL"),
         kind: Some(KIND),

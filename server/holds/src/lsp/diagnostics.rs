@@ -5,10 +5,9 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use holds_syntax::NoteKind;
-use holds_workspace::{Cause, Check, Demand, Doubt, Lines, Note, Results, Status, Verdict};
+use holds_workspace::{Cause, Chain, Check, Demand, Doubt, Note, Results, Status, Verdict};
 use tower_lsp::lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
-    NumberOrString, Url,
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
 
 use super::document::Document;
@@ -50,6 +49,7 @@ pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec
     let checks = results.checks.iter().filter_map(|check| match &check.verdict {
         Verdict::Unknown(Doubt { cause: Cause::Skipped(_), .. }) => None,
         Verdict::Unknown(doubt) => Some(unknown(document, check, doubt, style)),
+        Verdict::Unreachable(_) if check.is_implicit() => None,
         Verdict::Unreachable(_) => Some(Diagnostic {
             tags: Some(vec![DiagnosticTag::UNNECESSARY]),
             ..hint(document, &check.location.range, "unreachable", wording::headline(check))
@@ -86,13 +86,20 @@ fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> 
     if !doubt.known.is_empty() {
         message += &format!("\nknown here: {}", wording::facts(doubt.known).join(" · "));
     }
-    let related = match &check.demand {
+    if let Some(need) = wording::need(check) {
+        message += &format!("\nneeds: {need}");
+    }
+    let requirement = match &check.demand {
         Demand::Call { requirement, .. } => related(document, requirement, "required here"),
-        Demand::Assert | Demand::Error => None,
+        Demand::Own(_) => None,
     };
+    let calls = Chain::distinct_calls(&check.chains).into_iter();
+    let calls =
+        calls.filter_map(|call| related(document, &call.location, &wording::call_label(call)));
+    let related = Vec::from_iter(requirement.into_iter().chain(calls));
     Diagnostic {
         severity: Some(style.unknown),
-        related_information: related,
+        related_information: Some(related).filter(|it| !it.is_empty()),
         ..hint(document, &check.location.range, "unknown", message)
     }
 }
@@ -111,7 +118,7 @@ fn note(document: &Document, note: &Note) -> Option<Diagnostic> {
     };
     Some(Diagnostic {
         severity: Some(severity),
-        related_information: related,
+        related_information: related.map(|it| vec![it]),
         ..hint(document, &at.range, wording::note_name(note.kind), note.message)
     })
 }
@@ -120,12 +127,6 @@ fn related(
     document: &Document,
     at: &holds_workspace::Location,
     message: &str,
-) -> Option<Vec<DiagnosticRelatedInformation>> {
-    let location = if *at.file == document.identity {
-        Location::new(document.uri.clone(), document.range(at.range.clone()))
-    } else {
-        let range = document.range_in(&Lines::new(at.text.clone()), at.range.clone());
-        Location::new(Url::from_file_path(at.path).ok()?, range)
-    };
-    Some(vec![DiagnosticRelatedInformation { location, message: message.into() }])
+) -> Option<DiagnosticRelatedInformation> {
+    Some(DiagnosticRelatedInformation { location: document.locate(at)?, message: message.into() })
 }

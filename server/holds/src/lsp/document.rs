@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use holds_workspace::{Columns, Draft, Identity, Lines, Position, resolve};
+use holds_workspace::{Columns, Draft, Identity, Lines, Location, Position, resolve};
 use tower_lsp::lsp_types::{self as lsp, TextDocumentContentChangeEvent, Url};
 
 /// Where documents that are not files are taken to be, each in a folder of its own.
@@ -65,6 +65,15 @@ impl Document {
         self.range_in(self.lines(), offsets)
     }
 
+    /// A place in this file or another, as the client names it.
+    pub fn locate(&self, at: &Location) -> Option<lsp::Location> {
+        if *at.file == self.identity {
+            return Some(lsp::Location::new(self.uri.clone(), self.range(at.range.clone())));
+        }
+        let range = self.range_in(&Lines::new(at.text.clone()), at.range.clone());
+        Some(lsp::Location::new(Url::from_file_path(at.path).ok()?, range))
+    }
+
     /// A range of any text, in the client's columns.
     pub fn range_in(&self, lines: &Lines, offsets: Range<usize>) -> lsp::Range {
         let [start, end] = [offsets.start, offsets.end].map(|offset| {
@@ -73,6 +82,12 @@ impl Document {
         });
         lsp::Range { start, end }
     }
+}
+
+/// As `name:line`, for a person to read.
+pub fn short_place(at: &Location) -> String {
+    let line = Lines::new(at.text.clone()).line_of(at.range.start) + 1;
+    format!("{}:{line}", at.path.file_name().unwrap_or_default().display())
 }
 
 /// Other schemes, such as `git`, have a file's path but not its text.

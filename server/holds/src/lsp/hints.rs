@@ -1,4 +1,4 @@
-//! Inlay hints: a loop's invariants, a mark at a proved assert, and `requires` at a precondition.
+//! Inlay hints: a loop's invariants, a mark at a proved or pending assert, and `requires` at a precondition.
 
 use holds_workspace::{Check, Demand, Results, Verdict};
 use tower_lsp::lsp_types::{InlayHint, Range};
@@ -8,6 +8,7 @@ use super::document::Document;
 use crate::wording;
 
 const SEPARATOR: &str = " · ";
+const PENDING: &str = "…";
 
 pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayHint> {
     let mut found = Vec::new();
@@ -22,7 +23,9 @@ pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayH
             }
         }
     }
-    for checks in results.checks.chunk_by(|one, other| one.location.range == other.location.range) {
+    // An operation's checks are too many to mark.
+    let written = Vec::from_iter(results.checks.iter().filter(|check| !check.is_implicit()));
+    for checks in written.chunk_by(|one, other| one.location.range == other.location.range) {
         let headlines: Vec<_> = checks.iter().map(|it| wording::headline(it).to_string()).collect();
         let offset = past(document, checks[0].location.range.end, ';');
         found.extend(label(checks).map(|label| (offset, label, headlines.join("\n"))));
@@ -45,14 +48,20 @@ pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayH
 }
 
 /// For the checks of one macro use, which gets a mark only if all of them hold.
-fn label(checks: &[Check]) -> Option<String> {
-    let is_proved = |check: &Check| {
+fn label(checks: &[&Check]) -> Option<String> {
+    let is_proved = |check: &&Check| {
         matches!(check.verdict, Verdict::Proved(_)) && !matches!(check.demand, Demand::Call { .. })
     };
     let required = checks.iter().filter(|check| check.verdict == Verdict::Precondition);
     let required: Vec<_> = required.map(|check| format!("requires {}", check.text)).collect();
     if !required.is_empty() {
         return Some(shorten(&required));
+    }
+    let is_pending = |check: &&Check| {
+        check.verdict == Verdict::Pending && !matches!(check.demand, Demand::Call { .. })
+    };
+    if checks.iter().any(is_pending) {
+        return Some(PENDING.into());
     }
     let all_hold = !checks.iter().any(|check| wording::is_unknown(&check.verdict));
     (all_hold && checks.iter().any(is_proved)).then(|| "✓".into())

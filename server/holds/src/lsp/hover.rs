@@ -1,12 +1,15 @@
-//! Hovers on a function's name, a call, a check or a loop; the innermost of these answers.
+//! Hovers on a function's name, a call, a check or a loop; the innermost of these answers. An
+//! integer expression adds its value to that of the check or loop around it.
 
 use std::ops::Range;
 
-use holds_syntax::Span;
-use holds_workspace::{Check, Demand, Function, Results, Status, Verdict};
+use holds_engines::Shortfall;
+use holds_syntax::{Span, ValueSource};
+use holds_workspace::{Check, Demand, Function, Results, Status, Surveyed, Verdict};
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
-use super::document::Document;
+use super::document::{Document, short_place};
+use super::state::Surveying;
 use crate::wording::{self, Contract, Prose, code_block};
 
 enum Block {
@@ -14,22 +17,79 @@ enum Block {
     Code(Vec<String>),
 }
 
-pub fn hover(
-    document: &Document,
-    results: &Results,
-    at: Position,
-    markdown: bool,
-) -> Option<Hover> {
-    let offset = document.offset(at);
+/// What a survey would add.
+enum Question<'a> {
+    CalledWith(Function<'a>),
+    Value(Function<'a>, &'a ValueSource),
+}
+
+/// A hover, but for what only a survey can say.
+pub struct Outline<'a> {
+    range: Range<usize>,
+    before: Vec<Block>,
+    question: Option<Question<'a>>,
+    after: Vec<Block>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn at(document: &Document, results: &Results<'a>, at: Position) -> Option<Self> {
+        let offset = document.offset(at);
+        let around = candidates(document, results, offset).into_iter();
+        match (around.min_by_key(|it| it.range.len()), value_at(results, offset)) {
+            (Some(name), _) if !name.before.is_empty() => Some(name),
+            (around, None) => around,
+            (around, Some((function, value))) => Some(Self {
+                question: Some(Question::Value(function, value)),
+                ..Self::plain(value.span.range(), around.map_or_else(Vec::new, |it| it.after))
+            }),
+        }
+    }
+
+    fn plain(range: Range<usize>, after: Vec<Block>) -> Self {
+        Self { range, before: Vec::new(), question: None, after }
+    }
+
+    fn of_function(range: Range<usize>, function: Function<'a>, after: Vec<Block>) -> Self {
+        let question = function.has_callers().then_some(Question::CalledWith(function));
+        Self { range, before: summary(&function), question, after }
+    }
+
+    /// The function whose survey would add to it.
+    pub fn subject(&self) -> Option<&Function<'a>> {
+        self.question.as_ref().map(|(Question::CalledWith(it) | Question::Value(it, _))| it)
+    }
+
+    pub fn finish(self, document: &Document, survey: &Surveying, markdown: bool) -> Option<Hover> {
+        let middle = match (&self.question, survey) {
+            (Some(Question::CalledWith(function)), Surveying::Done(survey)) => {
+                called_with(function, survey)
+            }
+            (Some(Question::Value(function, source)), Surveying::Done(survey)) => {
+                let text = &document.text()[source.span.range()];
+                Vec::from_iter(value(function, source, text, survey, self.after.is_empty()))
+            }
+            (_, Surveying::Late) => vec![sentence("still working out the values here")],
+            (_, Surveying::Crashed(message)) => {
+                vec![Block::Sentence(wording::shortfall(&Shortfall::Crash(message.clone())))]
+            }
+            _ => Vec::new(),
+        };
+        let blocks = Vec::from_iter([self.before, middle, self.after].into_iter().flatten());
+        let contents = HoverContents::Markup(render(&blocks, markdown));
+        (!blocks.is_empty()).then(|| Hover { contents, range: Some(document.range(self.range)) })
+    }
+}
+
+fn candidates<'a>(document: &Document, results: &Results<'a>, offset: usize) -> Vec<Outline<'a>> {
     let is_hit = |range: &Range<usize>| range.start <= offset && offset <= range.end;
-    let mut candidates: Vec<(Range<usize>, Vec<Block>)> = Vec::new();
+    let mut candidates = Vec::new();
     for function in &results.functions {
         let source = function.source();
         let hit = |span: Span| span.file == source.name.file && is_hit(&span.range());
         // Where a macro supplies a name, the span is the macro's, and the name is not in sight.
         let is_written = |span: Span, name: &str| document.text().get(span.range()) == Some(name);
         if hit(source.name) {
-            candidates.push((source.name.range(), summary(function)));
+            candidates.push(Outline::of_function(source.name.range(), *function, Vec::new()));
         }
         for (index, call) in source.calls.iter().enumerate().filter(|(_, it)| hit(it.callee)) {
             if let Some(callee) =
@@ -39,27 +99,61 @@ pub fn hover(
                     matches!(check.demand, Demand::Call { .. })
                         && check.location.range == call.call.range()
                 });
-                let blocks = summary(&callee).into_iter().chain(checks.flat_map(verdict));
-                candidates.push((call.callee.range(), blocks.collect()));
+                let verdicts = checks.flat_map(verdict).collect();
+                candidates.push(Outline::of_function(call.callee.range(), callee, verdicts));
             }
         }
         for (index, each) in source.loops.iter().enumerate().filter(|(_, it)| hit(it.header)) {
             if !each.from_macro || !results.checks.iter().any(|it| is_hit(&it.location.range)) {
-                candidates.push((each.header.range(), invariants(function, index)));
+                candidates.push(Outline::plain(each.header.range(), invariants(function, index)));
             }
         }
     }
     for checks in results.checks.chunk_by(|one, other| one.location.range == other.location.range) {
         if is_hit(&checks[0].location.range) {
-            candidates.push((
-                checks[0].location.range.clone(),
-                checks.iter().flat_map(verdict).collect(),
-            ));
+            let verdicts = checks.iter().flat_map(verdict).collect();
+            candidates.push(Outline::plain(checks[0].location.range.clone(), verdicts));
         }
     }
-    let (range, blocks) = candidates.into_iter().min_by_key(|(range, _)| range.len())?;
-    let contents = HoverContents::Markup(render(&blocks, markdown));
-    Some(Hover { contents, range: Some(document.range(range)) })
+    candidates
+}
+
+/// The innermost value.
+fn value_at<'a>(results: &Results<'a>, offset: usize) -> Option<(Function<'a>, &'a ValueSource)> {
+    let values = results.functions.iter().flat_map(|function| {
+        let source = function.source();
+        let is_hit = move |it: &&ValueSource| {
+            it.span.file == source.name.file && it.span.range().contains(&offset)
+        };
+        source.values.iter().filter(is_hit).map(|value| (*function, value))
+    });
+    values.min_by_key(|(_, value)| value.span.range().len())
+}
+
+/// That nothing is known is said only where the hover would otherwise be empty.
+fn value(
+    function: &Function,
+    source: &ValueSource,
+    text: &str,
+    survey: &Surveyed,
+    is_alone: bool,
+) -> Option<Block> {
+    let name = wording::as_operand(text);
+    match survey.value(function, source, &name) {
+        None => is_alone.then(|| sentence("no run gets here")),
+        Some(facts) if facts.is_empty() => is_alone.then(|| {
+            Block::Sentence(
+                Prose::new("nothing is known of ").code(&name).words(" beyond its type"),
+            )
+        }),
+        Some(facts) => Some(Block::Code(wording::facts(&facts))),
+    }
+}
+
+fn called_with(function: &Function, survey: &Surveyed) -> Vec<Block> {
+    let called = survey.called_with(function);
+    let sections = called.iter().flat_map(|it| wording::called_with(it, &short_place));
+    sections.flat_map(|it| [Block::Sentence(it.heading), Block::Code(it.lines)]).collect()
 }
 
 fn render(blocks: &[Block], markdown: bool) -> MarkupContent {
@@ -80,6 +174,7 @@ fn sentence(words: &str) -> Block {
 /// Why a function's facts are missing or may be few.
 fn caveat(function: &Function) -> Option<Block> {
     Some(Block::Sentence(match function.status() {
+        Status::Solved(_) if function.is_provisional() => Prose::new("still refining these facts"),
         Status::Solved(report) => {
             Prose::new("partial: ").then(wording::shortfall(report.shortfall.as_ref()?))
         }
@@ -117,6 +212,9 @@ fn verdict(check: &Check) -> Vec<Block> {
             if !doubt.known.is_empty() {
                 blocks.extend([sentence("known here:"), Block::Code(wording::facts(doubt.known))]);
             }
+            blocks.extend(
+                wording::need(check).map(|it| Block::Sentence(Prose::new("needs ").then(it))),
+            );
             blocks
         }
         Verdict::Unreachable(_) | Verdict::Precondition | Verdict::Pending => {

@@ -2,14 +2,18 @@
 
 mod actions;
 mod annotation;
+mod assertion;
 mod diagnostics;
 mod document;
+mod edits;
+mod fixes;
 mod frames;
 mod hints;
 mod hover;
 mod publisher;
 mod server;
 mod settings;
+mod stacks;
 mod state;
 mod transport;
 
@@ -17,7 +21,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use holds_workspace::{Session, Solving};
+use holds_workspace::{Analysis, Session, Solving, Surveyor};
 use tokio::sync::watch;
 use tower_lsp::LspService;
 
@@ -32,16 +36,24 @@ const TRANSLATION_WAIT: Duration = Duration::from_secs(2);
 /// How long partial results are held back, so that squiggles and hints do not blink on each key.
 const SETTLING_WAIT: Duration = Duration::from_millis(150);
 
+/// How long a hover waits for a survey, before it answers without.
+const HOVER_WAIT: Duration = Duration::from_millis(400);
+
+/// How long the question for call stacks waits for the solvers, and then for its survey.
+const STACKS_SOLVING_WAIT: Duration = Duration::from_secs(2);
+const STACKS_WAIT: Duration = Duration::from_secs(60);
+
 /// How many new problems with a project pop up at once. The rest go to the log.
 const SHOWN_PROBLEMS: usize = 3;
 
 /// Past this length, an inlay hint leaves facts to its tooltip.
 const HINT_CHARACTERS: usize = 80;
 
-pub fn serve(solving: Solving) -> anyhow::Result<ExitCode> {
+/// The editor's settings are laid over `flags`.
+pub fn serve(solving: Solving, flags: Analysis) -> anyhow::Result<ExitCode> {
     let (latest, snapshots) = watch::channel(Arc::default());
     let session = Session::start(solving, move |it| drop(latest.send_replace(Arc::new(it))))?;
-    let shared = Shared::new(State::new(session), snapshots);
+    let shared = Shared::new(State::new(session, flags), snapshots, Surveyor::start()?);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
     Ok(runtime.block_on(async {
         let service = LspService::build(|client| {

@@ -65,6 +65,10 @@ impl Publisher {
         if snapshot.done {
             state.published = snapshot.revision;
         }
+        let at_hand =
+            state.last_edit.as_ref().and_then(|(file, at)| snapshot.function_at(file, *at));
+        drop(state);
+        self.shared.warm(at_hand);
     }
 
     /// Nothing for a snapshot that a change has overtaken, since another is on its way.

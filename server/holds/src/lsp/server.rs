@@ -1,16 +1,17 @@
 //! The protocol's handlers. None computes for long, and none waits for the client.
 
-use holds_workspace::{Change, PROJECT_FILES};
+use holds_workspace::{Change, Inquiry, PROJECT_FILES, Purpose};
 use serde_json::{Value, json};
-use tokio::time::timeout;
-use tower_lsp::jsonrpc::Result;
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
 use super::document::{Document, file_path};
+use super::edits::Editing;
+use super::hover::Outline;
 use super::settings::{Abilities, Settings, encoding_name};
 use super::state::Shared;
-use super::{SETTLING_WAIT, actions, hints, hover};
+use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, stacks};
 
 pub struct Server {
     pub client: Client,
@@ -59,8 +60,10 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         save: Some(true.into()),
         ..Default::default()
     };
-    let actions =
-        CodeActionOptions { code_action_kinds: Some(vec![actions::KIND]), ..Default::default() };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![fixes::KIND, actions::KIND, stacks::KIND]),
+        ..Default::default()
+    };
     let folders = WorkspaceFoldersServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
@@ -71,6 +74,10 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(actions.into()),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: vec![stacks::COMMAND.into()],
+            ..Default::default()
+        }),
         workspace: Some(WorkspaceServerCapabilities {
             workspace_folders: Some(folders),
             file_operations: None,
@@ -165,36 +172,57 @@ impl LanguageServer for Server {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let at = params.text_document_position_params;
-        let current = self.shared.current(&at.text_document.uri).await?;
+        let Some((document, snapshot)) = self.shared.current(&at.text_document.uri).await? else {
+            return Ok(None);
+        };
+        let results = snapshot.in_file(&document.identity);
+        let Some(outline) = Outline::at(&document, &results, at.position) else { return Ok(None) };
+        let inquiry = outline.subject().and_then(|it| Inquiry::new(it, Purpose::Values));
+        let survey = self.shared.survey(inquiry, HOVER_WAIT).await;
         let markdown = self.shared.lock().abilities.markdown;
-        Ok(current.and_then(|(document, snapshot)| {
-            hover::hover(&document, &snapshot.in_file(&document.identity), at.position, markdown)
-        }))
+        Ok(outline.finish(&document, &survey, markdown))
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         if !self.shared.lock().settings.shows_hints() {
             return Ok(Some(Vec::new()));
         }
-        let (mut snapshots, uri) = (self.shared.snapshots.clone(), &params.text_document.uri);
-        let revision = self.shared.lock().session.revision();
-        let settled = snapshots.wait_for(|it| it.revision >= revision && it.done);
-        timeout(SETTLING_WAIT, settled).await.ok();
-        Ok(self.shared.current(uri).await?.map(|(document, snapshot)| {
+        self.shared.settle(SETTLING_WAIT).await;
+        Ok(self.shared.current(&params.text_document.uri).await?.map(|(document, snapshot)| {
             hints::hints(&document, &snapshot.in_file(&document.identity), params.range)
         }))
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let covers = |kind: &CodeActionKind| actions::KIND.as_str().starts_with(kind.as_str());
-        if params.context.only.is_some_and(|kinds| !kinds.iter().any(covers)) {
-            return Ok(Some(Vec::new()));
+        let Some((document, snapshot)) = self.shared.current(&params.text_document.uri).await?
+        else {
+            return Ok(None);
+        };
+        // Editors ask for actions wherever the cursor comes to rest.
+        self.shared
+            .warm(snapshot.function_at(&document.identity, document.offset(params.range.start)));
+        let editing = {
+            let state = self.shared.lock();
+            let open = [&document].into_iter().chain(state.documents.values()).cloned().collect();
+            Editing { open, versioned: state.abilities.versioned_edits }
+        };
+        let results = snapshot.in_file(&document.identity);
+        let mut found = fixes::fixes(&document, &results, &params, &editing);
+        found.extend(actions::actions(&document, &results, params.range, &editing));
+        found.extend(stacks::action(&document, &snapshot, params.range.start));
+        if let Some(wanted) = &params.context.only {
+            let is_wanted = |kind: &CodeActionKind| {
+                wanted.iter().any(|it| kind.as_str().starts_with(it.as_str()))
+            };
+            found.retain(|action| action.kind.as_ref().is_some_and(is_wanted));
         }
-        let current = self.shared.current(&params.text_document.uri).await?;
-        let versioned = self.shared.lock().abilities.versioned_edits;
-        Ok(current.map(|(document, snapshot)| {
-            let results = snapshot.in_file(&document.identity);
-            actions::actions(&document, &results, params.range, versioned)
-        }))
+        Ok(Some(found.into_iter().map(Into::into).collect()))
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        if params.command != stacks::COMMAND {
+            return Err(Error::invalid_params(format!("no such command: {}", params.command)));
+        }
+        stacks::run(&self.client, &self.shared, params.arguments).await.map(Some)
     }
 }

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use holds_syntax::Definition;
-use holds_workspace::{Columns, Overrides, TargetName, resolve};
+use holds_workspace::{
+    Analysis, CallDepth, Columns, Engines, OptionalChecks, Overrides, SolverName, TargetName,
+    resolve,
+};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use tower_lsp::lsp_types::{
@@ -69,6 +72,10 @@ pub struct Settings {
     assert_macros: Vec<String>,
     target: Option<TargetName>,
     unsigned_char: Option<bool>,
+    engines: Option<Engines>,
+    call_depth: Option<CallDepth>,
+    solver: Option<SolverName>,
+    checks: Option<OptionalChecks>,
 }
 
 impl Settings {
@@ -102,12 +109,19 @@ impl Settings {
     }
 
     /// A relative include folder is looked for in each of `folders`.
-    pub fn overrides(&self, folders: &[PathBuf]) -> Overrides {
+    pub fn overrides(&self, folders: &[PathBuf], flags: &Analysis) -> Overrides {
         let includes = self.includes.iter().flat_map(|include| match include.is_absolute() {
             true => vec![resolve(Path::new(""), include)],
             false => folders.iter().map(|folder| resolve(folder, include)).collect(),
         });
+        let analysis = Analysis {
+            engines: self.engines.clone(),
+            call_depth: self.call_depth,
+            solver: self.solver,
+            checks: self.checks.clone(),
+        };
         Overrides {
+            analysis: analysis.over(flags),
             includes: includes.collect(),
             definitions: self.defines.iter().cloned().map(Definition::Define).collect(),
             target: self.target,

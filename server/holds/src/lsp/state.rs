@@ -5,9 +5,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use holds_workspace::{Change, Identity, Session, Snapshot};
-use tokio::sync::watch;
+use holds_workspace::{
+    Analysis, Change, Function, Identity, Inquiry, Purpose, Session, Snapshot, Surveyed, Surveyor,
+};
+use tokio::sync::{oneshot, watch};
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
@@ -22,15 +25,25 @@ pub struct State {
     pub folders: Vec<PathBuf>,
     pub abilities: Abilities,
     pub settings: Settings,
+    flags: Analysis,
     pub last_edit: Option<(Identity, usize)>,
     /// The last revision whose final results the client has been sent.
     pub published: u64,
 }
 
 impl State {
-    pub fn new(session: Session) -> Self {
+    pub fn new(session: Session, flags: Analysis) -> Self {
         let (documents, folders, abilities, settings) = Default::default();
-        Self { session, documents, folders, abilities, settings, last_edit: None, published: 0 }
+        Self {
+            session,
+            documents,
+            folders,
+            abilities,
+            settings,
+            flags,
+            last_edit: None,
+            published: 0,
+        }
     }
 
     pub fn store(&mut self, document: Document, edited_at: Option<usize>) {
@@ -43,24 +56,60 @@ impl State {
     }
 
     pub fn apply_settings(&mut self) {
-        self.session.send(Change::Overrides(self.settings.overrides(&self.folders)));
+        self.session.send(Change::Overrides(self.settings.overrides(&self.folders, &self.flags)));
     }
+}
+
+pub enum Surveying {
+    NotAsked,
+    Done(Surveyed),
+    /// It goes on, and is kept for the next question.
+    Late,
+    Crashed(String),
 }
 
 #[derive(Clone)]
 pub struct Shared {
     state: Arc<Mutex<State>>,
     pub snapshots: watch::Receiver<Arc<Snapshot>>,
+    surveyor: Surveyor,
 }
 
 impl Shared {
-    pub fn new(state: State, snapshots: watch::Receiver<Arc<Snapshot>>) -> Self {
-        Self { state: Arc::new(Mutex::new(state)), snapshots }
+    pub fn new(
+        state: State,
+        snapshots: watch::Receiver<Arc<Snapshot>>,
+        surveyor: Surveyor,
+    ) -> Self {
+        Self { state: Arc::new(Mutex::new(state)), snapshots, surveyor }
     }
 
     /// A handler's panic must not lock out the others.
     pub fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until all that was asked for so far is solved, or the time is up.
+    pub async fn settle(&self, patience: Duration) {
+        let (mut snapshots, revision) = (self.snapshots.clone(), self.lock().session.revision());
+        timeout(patience, snapshots.wait_for(|it| it.revision >= revision && it.done)).await.ok();
+    }
+
+    pub async fn survey(&self, inquiry: Option<Inquiry>, patience: Duration) -> Surveying {
+        let Some(inquiry) = inquiry else { return Surveying::NotAsked };
+        let (reply, answer) = oneshot::channel();
+        self.surveyor.ask(inquiry, move |survey| drop(reply.send(survey)));
+        match timeout(patience, answer).await {
+            Ok(Ok(survey)) => survey.map_or_else(Surveying::Crashed, Surveying::Done),
+            _ => Surveying::Late,
+        }
+    }
+
+    /// Starts the survey that a hover in the function would want.
+    pub fn warm(&self, function: Option<Function>) {
+        if let Some(inquiry) = function.and_then(|it| Inquiry::new(&it, Purpose::Values)) {
+            self.surveyor.warm(inquiry);
+        }
     }
 
     /// An open document with results for its text. It waits for the front end, never for a solver.

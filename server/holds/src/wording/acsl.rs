@@ -5,7 +5,7 @@ use holds_ir::{BinaryOp, Comparison, IntType};
 
 /// From loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub enum Level {
     Implication,
     Disjunction,
     Conjunction,
@@ -20,6 +20,19 @@ enum Level {
 
 pub fn acsl(fact: &Fact) -> String {
     print(fact).0
+}
+
+/// The user's expression on one line, in parentheses unless it can stand anywhere in a fact.
+pub fn as_operand(source: &str) -> String {
+    let text = Vec::from_iter(source.split_whitespace()).join(" ");
+    let mut depth = 0;
+    let outside = String::from_iter(text.chars().filter(|&character| {
+        depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
+        depth == 0 && !")]".contains(character)
+    }));
+    let is_name = |it: char| it.is_alphanumeric() || "_$.'".contains(it);
+    let is_tight = outside.replace("->", ".").trim_start_matches('*').chars().all(is_name);
+    if is_tight { text } else { format!("({text})") }
 }
 
 fn operand(fact: &Fact, least: Level) -> String {
@@ -119,7 +132,7 @@ fn binary(left: &Fact, op: BinaryOp, right: &Fact) -> (String, Level) {
     (format!("{left}{sign}{right}"), level)
 }
 
-fn comparison(op: Comparison) -> &'static str {
+pub fn comparison(op: Comparison) -> &'static str {
     match op {
         Comparison::Equal => "==",
         Comparison::NotEqual => "!=",
@@ -131,7 +144,7 @@ fn comparison(op: Comparison) -> &'static str {
 }
 
 /// Names that mean the same on every target, and need no header.
-fn type_name(ty: IntType) -> &'static str {
+pub fn type_name(ty: IntType) -> &'static str {
     match (ty.bits, ty.signed) {
         (8, true) => "signed char",
         (8, false) => "unsigned char",
@@ -142,4 +155,11 @@ fn type_name(ty: IntType) -> &'static str {
         (_, true) => "long long",
         (_, false) => "unsigned long long",
     }
+}
+
+#[test]
+fn only_an_expression_with_a_loose_operator_gets_parentheses() {
+    let sources = ["p->a[i + 1].b", "*p", "f(a, b)", "(a + b)", "(a) +\n  (b)", "a&b"];
+    let expected = ["p->a[i + 1].b", "*p", "f(a, b)", "(a + b)", "((a) + (b))", "(a&b)"];
+    assert_eq!(sources.map(as_operand), expected);
 }

@@ -1,10 +1,17 @@
 //! Results in a C programmer's words, the same in the terminal and in the editor.
 
 mod acsl;
+mod c;
+mod calls;
 mod contract;
 mod prose;
 mod reason;
 
+pub use self::acsl::{acsl, as_operand};
+pub use self::c::c_condition;
+pub use self::calls::{called_with, no_stacks, stack_title, stacks_headline, stacks_text};
 pub use self::contract::{Contract, facts, loop_clauses};
 pub use self::prose::{Prose, code_block};
-pub use self::reason::{headline, is_unknown, note_name, reason, shortfall, skipped, verdict_name};
+pub use self::reason::{
+    call_label, headline, is_unknown, need, note_name, reason, shortfall, skipped, verdict_name,
+};

@@ -1,10 +1,13 @@
 //! Verdicts, and why a check is unknown. An unknown check is never called wrong.
 
 use holds_engines::{Loss, Reason, Shortfall};
+use holds_ir::CheckKind;
 use holds_syntax::NoteKind;
-use holds_workspace::{Cause, Check, Demand, Doubt, Verdict};
+use holds_workspace::{Call, Cause, Check, Demand, Doubt, Verdict};
 
 use super::Prose;
+use super::acsl::acsl;
+use super::calls::chain;
 
 pub fn verdict_name(verdict: &Verdict) -> &'static str {
     match verdict {
@@ -35,17 +38,30 @@ pub fn headline(check: &Check) -> Prose {
     let condition = Prose::default().code(check.text);
     let subject = match &check.demand {
         Demand::Call { callee, .. } => condition.words(", which ").code(callee).words(" requires"),
-        Demand::Assert | Demand::Error => condition,
+        Demand::Own(CheckKind::Assert) => condition,
+        Demand::Own(CheckKind::Error) => {
+            Prose::new("that ").then(condition).words(" is never reached")
+        }
+        Demand::Own(CheckKind::Bounds) => condition.words(", which keeps the index in bounds"),
+        Demand::Own(CheckKind::Division) => condition.words(", which rules out a division by zero"),
+        Demand::Own(CheckKind::Overflow) => {
+            // No condition of C says this briefly, so the text is a sentence about the operation.
+            let operation = check.text.strip_suffix(" does not overflow").unwrap_or(check.text);
+            Prose::new("that ").code(operation).words(" does not overflow")
+        }
+        Demand::Own(CheckKind::Shift) => condition.words(", which keeps the shift count in range"),
+        Demand::Own(CheckKind::Null) => condition.words(", which rules out a null dereference"),
     };
     match (&check.verdict, &check.demand) {
         (Verdict::Pending, _) => Prose::new("still checking ").then(subject),
-        (Verdict::Unknown(_), Demand::Error) => {
-            Prose::new("cannot prove that ").then(subject).words(" is never reached")
-        }
         (Verdict::Unknown(_), _) => Prose::new("cannot prove ").then(subject),
-        (_, Demand::Error) => Prose::new("proved that ").then(subject).words(" is never reached"),
-        (Verdict::Proved(_), _) => Prose::new("proved ").then(subject),
+        (Verdict::Proved(_), _) | (_, Demand::Own(CheckKind::Error)) => {
+            Prose::new("proved ").then(subject)
+        }
         (Verdict::Unreachable(_), Demand::Call { .. }) => Prose::new("no run reaches this call"),
+        (Verdict::Unreachable(_), _) if check.is_implicit() => {
+            Prose::new("no run reaches this operation")
+        }
         (Verdict::Unreachable(_), _) => Prose::new("no run reaches the check of ").then(subject),
         (Verdict::Precondition, _) => (Prose::default().code(check.function).words(" requires "))
             .then(subject)
@@ -53,15 +69,38 @@ pub fn headline(check: &Check) -> Prose {
     }
 }
 
+/// What would make an unknown check pass.
+pub fn need(check: &Check) -> Option<Prose> {
+    let need = check.need?;
+    Some(Prose::default().code(&acsl(need.fact)).words(" on entry to ").code(need.function.name()))
+}
+
+pub fn call_label(call: &Call) -> String {
+    format!("`{}` calls `{}` here", call.caller, call.callee)
+}
+
+/// The callers for which it is unknown, as the start of a sentence.
+fn context(check: &Check, doubt: &Doubt) -> Prose {
+    let Some(caller) = doubt.caller else { return Prose::default() };
+    if check.chains.is_empty() {
+        return Prose::new("when called from ").code(caller).words(", ");
+    }
+    let mut context = Prose::new("on the call chain ");
+    for (index, each) in check.chains.iter().enumerate() {
+        context = context.words(if index == 0 { "" } else { " or " }).code(&chain(&each.functions));
+    }
+    if doubt.has_more_chains {
+        context = context.words(" or another from ").code(caller);
+    }
+    context.words(", ")
+}
+
 pub fn reason(check: &Check, doubt: &Doubt) -> Prose {
-    let context = doubt.caller.map_or_else(Prose::default, |caller| {
-        Prose::new("when called from ").code(caller).words(", ")
-    });
-    context.then(match doubt.cause {
+    context(check, doubt).then(match doubt.cause {
         Cause::Found(Reason::NotImplied(Some(lost))) => loss(lost),
         Cause::Found(Reason::NotImplied(None)) => Prose::new(match check.demand {
-            Demand::Error => "nothing that is known here rules it out",
-            Demand::Assert | Demand::Call { .. } => "it does not follow from what is known here",
+            Demand::Own(CheckKind::Error) => "nothing that is known here rules it out",
+            Demand::Own(_) | Demand::Call { .. } => "it does not follow from what is known here",
         }),
         Cause::Found(Reason::Undecided) => {
             Prose::new("the solver could not decide it, as is common with non-linear arithmetic")

@@ -4,6 +4,7 @@
 //! Linking is a pure function of the units. Where they leave a doubt, the plan assumes less.
 
 mod callers;
+mod circle;
 mod globals;
 mod graph;
 mod profile;
@@ -16,6 +17,7 @@ use std::collections::BTreeSet;
 use holds_engines::{Callers, World};
 
 use self::callers::Reach;
+pub use self::circle::Circle;
 use self::globals::Globals;
 pub use self::graph::closure;
 use self::graph::{Calls, Graph};

@@ -6,7 +6,7 @@ use glob::{MatchOptions, Pattern};
 use holds_syntax::{DataModel, Definition, Options};
 use serde::Deserialize;
 
-use super::{Problem, folder_of};
+use super::{Analysis, CallDepth, Engines, OptionalChecks, Problem, SolverName, folder_of};
 use crate::files::{Columns, Files, Lines, resolve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -37,6 +37,7 @@ pub struct Overrides {
     pub target: Option<TargetName>,
     pub unsigned_char: Option<bool>,
     pub assert_macros: Vec<String>,
+    pub analysis: Analysis,
 }
 
 impl Overrides {
@@ -44,6 +45,9 @@ impl Overrides {
         options.include_dirs.splice(0..0, self.includes.iter().cloned());
         options.definitions.extend(self.definitions.iter().cloned());
         options.assert_macros.extend(self.assert_macros.iter().cloned());
+        if let Some(checks) = &self.analysis.checks {
+            options.extra_checks.clone_from(&checks.0);
+        }
         let target = &mut options.target;
         target.unsigned_char = self.unsigned_char.unwrap_or(target.unsigned_char);
         target.model = match self.target {
@@ -64,6 +68,10 @@ struct Fields {
     assert_macros: Vec<String>,
     excludes: Vec<String>,
     database: Option<PathBuf>,
+    engines: Option<Engines>,
+    call_depth: Option<CallDepth>,
+    solver: Option<SolverName>,
+    checks: Option<OptionalChecks>,
 }
 
 pub struct Manifest {
@@ -105,6 +113,12 @@ impl Manifest {
                 target: fields.target,
                 unsigned_char: fields.unsigned_char,
                 assert_macros: fields.assert_macros,
+                analysis: Analysis {
+                    engines: fields.engines,
+                    call_depth: fields.call_depth,
+                    solver: fields.solver,
+                    checks: fields.checks,
+                },
             },
         })
     }

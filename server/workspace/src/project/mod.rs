@@ -3,6 +3,7 @@
 //! A project is the nearest folder above a file that has a project file. Nothing that a project
 //! names is run.
 
+mod analysis;
 mod database;
 mod flags;
 mod flags_file;
@@ -18,6 +19,7 @@ use std::rc::Rc;
 use holds_syntax::Options;
 use rustc_hash::FxHashMap;
 
+pub use self::analysis::{Analysis, CallDepth, Engines, OptionalChecks, SolverName, check_name};
 use self::database::Database;
 use self::flags::Flags;
 use self::manifest::Manifest;
@@ -131,6 +133,11 @@ impl Project {
         let mut options = options.clone();
         overrides.apply(&mut options);
         options
+    }
+
+    pub fn analysis(&self, overrides: &Overrides) -> Analysis {
+        let own = self.manifest.as_ref().map(|manifest| manifest.overrides.analysis.clone());
+        overrides.analysis.over(&own.unwrap_or_default())
     }
 
     fn own_options(&self, file: &Path, files: &Files) -> Options {

@@ -1,5 +1,8 @@
 //! What is known at one moment. A snapshot never changes, and reading it never waits.
 
+mod chains;
+mod check;
+mod entry;
 mod function;
 mod verdict;
 
@@ -7,12 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use holds_syntax::NoteKind;
 
-pub use self::function::{Check, Demand, Function, Location, Requirement, Status};
+pub use self::check::{Chain, Check, Demand, Need};
+pub use self::function::{Call, Function, Location, Requirement, Status};
 pub use self::verdict::{Cause, Doubt, Verdict};
 use crate::Problem;
 use crate::files::Identity;
 use crate::program::Placed;
-use crate::solve::{Counters, Scheduler, Wave};
+use crate::solve::{Counters, Progress, Scheduler};
 
 #[derive(Default)]
 pub struct Snapshot {
@@ -22,7 +26,7 @@ pub struct Snapshot {
     pub done: bool,
     pub counters: Counters,
     pub problems: Vec<Problem>,
-    waves: Vec<Wave>,
+    programs: Vec<Progress>,
 }
 
 /// What the front end has to say about some text.
@@ -50,7 +54,7 @@ impl Snapshot {
             done: scheduler.is_idle(),
             counters: scheduler.counters,
             problems: problems.iter().cloned().collect(),
-            waves: scheduler.waves.clone(),
+            programs: scheduler.programs.clone(),
         }
     }
 
@@ -66,12 +70,24 @@ impl Snapshot {
         results
     }
 
+    /// The function whose definition holds an offset of a file.
+    pub fn function_at(&self, file: &Identity, offset: usize) -> Option<Function<'_>> {
+        self.programs.iter().find_map(|progress| {
+            let mut functions = progress.program().functions();
+            let holds = |it: &Placed| it.text.definition.range().contains(&offset);
+            Some(Function {
+                progress,
+                placed: functions.find(|it| it.file() == file && holds(it))?,
+            })
+        })
+    }
+
     fn results(&self, wanted: impl Fn(&Placed) -> bool, files: &[Identity]) -> Results<'_> {
         let mut functions = BTreeMap::new();
         let mut checks = BTreeMap::new();
-        for wave in &self.waves {
-            for placed in wave.program.functions().filter(&wanted) {
-                let function = Function { wave, placed };
+        for progress in &self.programs {
+            for placed in progress.program().functions().filter(&wanted) {
+                let function = Function { progress, placed };
                 let name = function.locate(placed.text.name);
                 functions.entry((name.file, name.range.start, function.name())).or_insert(function);
                 for (index, check) in function.checks().into_iter().enumerate() {
@@ -93,7 +109,7 @@ impl Snapshot {
 
     fn notes(&self, files: &[Identity]) -> Vec<Note<'_>> {
         let mut notes = BTreeMap::new();
-        for source in self.waves.iter().flat_map(|wave| &wave.program.sources) {
+        for source in self.programs.iter().flat_map(|it| &it.program().sources) {
             for note in &source.translation.notes {
                 let location = Location::new(source, note.span);
                 if source.is_one_of(files) || files.contains(location.file) {

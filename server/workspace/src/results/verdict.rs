@@ -3,10 +3,11 @@
 //! A check holds only once every function that it was deferred to has answered for it.
 
 use holds_engines::{
-    Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Report, Shortfall,
+    Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Report, Ruling, Shortfall,
 };
 use rustc_hash::FxHashSet;
 
+use super::chains::chains;
 use crate::link::{FunctionId, Plan};
 
 /// In the order in which the verdicts of one check in several units override each other.
@@ -27,6 +28,18 @@ pub struct Doubt<'a> {
     pub caller: Option<&'a str>,
     /// True at the check.
     pub known: &'a [Fact],
+    /// The ways from that caller down to the check's function, shortest first.
+    pub(super) chains: Vec<Vec<FunctionId>>,
+    /// There may be more ways than those.
+    pub has_more_chains: bool,
+    /// A function, and a condition on its entry state under which the check passes.
+    pub(super) needs: Option<(FunctionId, &'a Fact)>,
+}
+
+impl<'a> Doubt<'a> {
+    pub(super) fn new(cause: Cause<'a>, known: &'a [Fact]) -> Self {
+        Self { cause, caller: None, known, chains: Vec::new(), has_more_chains: false, needs: None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,9 +64,12 @@ impl Verdict<'_> {
 }
 
 /// The verdict of a check of `function`, given each function's report once it is solved.
+///
+/// `ruling` is absent for a function that has not appealed, and holds nothing until it is heard.
 pub fn verdict<'a>(
     plan: &'a Plan,
     report: impl Fn(FunctionId) -> Option<&'a Report>,
+    ruling: impl Fn(FunctionId) -> Option<Option<&'a Ruling>>,
     function: FunctionId,
     site: CheckSite,
 ) -> Verdict<'a> {
@@ -62,6 +78,10 @@ pub fn verdict<'a>(
     }
     let check = CheckRef { function: plan.symbols.definitions[function].symbol.clone(), site };
     let slot = |function: FunctionId| plan.slots[function].expect("a live, lowered function");
+    let defers = |it: FunctionId| {
+        let mut findings = report(it).into_iter().flat_map(|report| &report.findings);
+        findings.any(|(of, finding)| *of == check && matches!(finding, Finding::Deferred { .. }))
+    };
     let mut combined = Verdict::Unreachable(None);
     let mut known_anywhere: &[Fact] = &[];
     // Members of a component are solved together, so any of them may answer for the one asked.
@@ -72,9 +92,11 @@ pub fn verdict<'a>(
             combined = worse(combined, Verdict::Pending);
             continue;
         };
-        let doubt = |by: FunctionId, cause, known| {
+        let doubt = |by: FunctionId, cause, known, needs: Option<&'a Fact>| {
             let caller = (by != function).then(|| &*plan.symbols.definitions[by].symbol.name);
-            Verdict::Unknown(Doubt { cause, caller, known })
+            let (chains, has_more_chains) = chains(plan, by, function, defers);
+            let needs = needs.map(|fact| (by, fact));
+            Verdict::Unknown(Doubt { cause, caller, known, chains, has_more_chains, needs })
         };
         let unanswered = Cause::Unanswered(own_report.shortfall.as_ref());
         let members = plan.components[slot(judge).component].members.iter();
@@ -83,9 +105,19 @@ pub fn verdict<'a>(
             findings.filter(|(of, _)| *of == check).map(move |(_, finding)| (member, finding))
         }));
         if findings.is_empty() {
-            return doubt(judge, unanswered, known_anywhere);
+            return doubt(judge, unanswered, known_anywhere, None);
         }
         for (by, finding) in findings {
+            let finding = match (finding, ruling(by)) {
+                (Finding::Unknown { .. }, Some(None)) => {
+                    combined = worse(combined, Verdict::Pending);
+                    continue;
+                }
+                (Finding::Unknown { .. }, Some(Some(ruling))) => {
+                    ruling.findings.iter().find(|(of, _)| *of == check).map_or(finding, |it| &it.1)
+                }
+                _ => finding,
+            };
             let found = match finding {
                 Finding::Unreachable(engine) => Verdict::Unreachable(Some(*engine)),
                 Finding::Proved(engine) => Verdict::Proved(*engine),
@@ -100,12 +132,12 @@ pub fn verdict<'a>(
                     );
                     continue;
                 }
-                Finding::Unknown { reason, known, .. } => {
+                Finding::Unknown { reason, known, needs } => {
                     let known = if by == function { known } else { known_anywhere };
-                    return doubt(by, Cause::Found(reason), known);
+                    return doubt(by, Cause::Found(reason), known, needs.as_ref());
                 }
                 Finding::Precondition | Finding::Deferred { .. } => {
-                    return doubt(by, unanswered, known_anywhere);
+                    return doubt(by, unanswered, known_anywhere, None);
                 }
             };
             combined = worse(combined, found);
@@ -120,7 +152,7 @@ fn worse<'a>(earlier: Verdict<'a>, later: Verdict<'a>) -> Verdict<'a> {
 
 #[cfg(test)]
 mod tests {
-    use holds_engines::{Job, Member, Outcome, Settings};
+    use holds_engines::{Job, Member, Outcome};
     use holds_ir::CheckId;
 
     use super::*;
@@ -129,7 +161,7 @@ mod tests {
     const SITE: CheckSite = CheckSite::Own(CheckId(0));
 
     /// The verdict of `s`'s check, given what `s`, `a` and `b` say: `?` for no outcome yet, `-` for
-    /// no finding, or a finding's initial.
+    /// no finding, or a finding's initial; `w` waits for an appeal, and `r` has won one.
     fn combine(answers: &str) -> String {
         let text =
             "static void s(int x) { assert(x); } void a(void) { s(1); } void b(void) { s(2); }";
@@ -142,25 +174,30 @@ mod tests {
                 callees: Default::default(),
                 opaque: Default::default(),
                 globals: Default::default(),
-                settings: Settings {
-                    engines: Engine::ALL.into(),
-                    world: plan.world,
-                    call_depth: 2,
-                    solver: Default::default(),
-                },
+                settings: crate::Analysis::default().settings(plan.world),
             };
             let finding = match answer {
                 '?' => return None,
                 'p' => Some(Finding::Proved(Engine::Cra)),
                 'u' => Some(Finding::Unreachable(Engine::Cra)),
                 'd' => Some(Finding::Deferred { known: Vec::new() }),
-                'k' => Some(Finding::Unknown { reason: Reason::Undecided, known: Vec::new() }),
+                'k' | 'w' | 'r' => Some(Finding::Unknown {
+                    reason: Reason::Undecided,
+                    known: Vec::new(),
+                    needs: None,
+                }),
                 _ => None,
             };
             let findings = Vec::from_iter(finding.map(|finding| (check.clone(), finding)));
             Some(Report { findings, ..Outcome::abandoned(&job, &Shortfall::Budget).reports.pop()? })
         }));
-        match verdict(&plan, |function| reports[function].as_ref(), 0, SITE) {
+        let won = Ruling { findings: vec![(check, Finding::Proved(Engine::Fixpoint))] };
+        let ruling = |function: FunctionId| match answers.as_bytes()[function] {
+            b'w' => Some(None),
+            b'r' => Some(Some(&won)),
+            _ => None,
+        };
+        match verdict(&plan, |function| reports[function].as_ref(), ruling, 0, SITE) {
             Verdict::Unknown(doubt) => format!("unknown in {}", doubt.caller.unwrap_or("s")),
             Verdict::Proved(_) => "proved".into(),
             Verdict::Unreachable(_) => "unreachable".into(),
@@ -176,6 +213,11 @@ mod tests {
     #[test]
     fn a_missing_outcome_is_pending() {
         assert_eq!(["???", "dp?", "p??"].map(combine), ["pending", "pending", "proved"]);
+    }
+
+    #[test]
+    fn an_appeal_keeps_a_check_pending_and_its_ruling_replaces_the_finding() {
+        assert_eq!(["dpw", "dpr", "drk"].map(combine), ["pending", "proved", "unknown in b"]);
     }
 
     #[test]

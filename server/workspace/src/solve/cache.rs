@@ -1,35 +1,57 @@
-//! Outcomes by the digest of their job. Past its limit, it forgets those used longest ago.
+//! Answers by the digest of their work. Past its limit, it forgets those used longest ago.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use dashmap::DashMap;
-use holds_engines::Outcome;
-use holds_ir::Symbol;
+use holds_engines::{Outcome, Ruling};
 
+use super::job::KeyedSummary;
+use super::protocol::Product;
 use crate::digest::Digest;
 
-/// An outcome, with what its callers' keys need of each summary.
 pub struct Solved {
     pub outcome: Outcome,
-    /// Indexed like the reports: each summary's digest, and the globals that it mentions.
-    pub summaries: Vec<(Digest, Vec<Symbol>)>,
-    bytes: usize,
+    /// Indexed like the reports.
+    pub summaries: Vec<KeyedSummary>,
 }
 
-impl Solved {
-    pub fn new(outcome: Outcome) -> Self {
-        let summaries = outcome.reports.iter().map(|report| &report.summary);
-        Self {
-            summaries: summaries.map(|it| (Digest::of(it), it.globals())).collect(),
-            bytes: size_of::<Self>() + postcard::to_stdvec(&outcome).map_or(0, |it| it.len()),
-            outcome,
+#[derive(Clone)]
+pub enum Answer {
+    Solved(Arc<Solved>),
+    Ruled(Arc<Ruling>),
+}
+
+impl Answer {
+    pub fn new(product: Product) -> Self {
+        match product {
+            Product::Outcome(outcome) => {
+                let summaries = outcome.reports.iter().map(|it| KeyedSummary::new(&it.summary));
+                Self::Solved(Arc::new(Solved { summaries: summaries.collect(), outcome }))
+            }
+            Product::Ruling(ruling) => Self::Ruled(Arc::new(ruling)),
         }
+    }
+
+    pub fn summary_count(&self) -> usize {
+        match self {
+            Self::Solved(solved) => solved.summaries.len(),
+            Self::Ruled(_) => 0,
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        let serialised = match self {
+            Self::Solved(solved) => postcard::to_stdvec(&solved.outcome),
+            Self::Ruled(ruling) => postcard::to_stdvec(ruling),
+        };
+        size_of::<Entry>() + size_of::<Solved>() + serialised.map_or(0, |it| it.len())
     }
 }
 
 struct Entry {
-    solved: Arc<Solved>,
+    answer: Answer,
+    bytes: usize,
     used: u64,
 }
 
@@ -46,16 +68,17 @@ impl Cache {
         Self { entries: DashMap::new(), limit, bytes: 0.into(), clock: 0.into() }
     }
 
-    pub fn get(&self, key: Digest) -> Option<Arc<Solved>> {
+    pub fn get(&self, key: Digest) -> Option<Answer> {
         let mut entry = self.entries.get_mut(&key)?;
         entry.used = self.clock.fetch_add(1, Relaxed);
-        Some(entry.solved.clone())
+        Some(entry.answer.clone())
     }
 
-    pub fn insert(&self, key: Digest, solved: Arc<Solved>) {
+    pub fn insert(&self, key: Digest, answer: Answer) {
         self.remove(key);
-        self.bytes.fetch_add(solved.bytes, Relaxed);
-        self.entries.insert(key, Entry { solved, used: self.clock.fetch_add(1, Relaxed) });
+        let bytes = answer.bytes();
+        self.bytes.fetch_add(bytes, Relaxed);
+        self.entries.insert(key, Entry { answer, bytes, used: self.clock.fetch_add(1, Relaxed) });
         if self.bytes.load(Relaxed) > self.limit {
             self.shrink();
         }
@@ -63,7 +86,7 @@ impl Cache {
 
     fn remove(&self, key: Digest) {
         if let Some((_, entry)) = self.entries.remove(&key) {
-            self.bytes.fetch_sub(entry.solved.bytes, Relaxed);
+            self.bytes.fetch_sub(entry.bytes, Relaxed);
         }
     }
 
@@ -86,8 +109,8 @@ mod tests {
 
     #[test]
     fn it_keeps_to_its_limit_and_keeps_what_is_used() {
-        let solved = Arc::new(Solved::new(Outcome { reports: Vec::new() }));
-        let cache = Cache::new(8 * solved.bytes);
+        let solved = Answer::new(Product::Outcome(Outcome { reports: Vec::new() }));
+        let cache = Cache::new(8 * solved.bytes());
         for number in 0..100 {
             cache.insert(Digest::of(&number), solved.clone());
             assert!(cache.get(Digest::of(&0)).is_some());

@@ -4,32 +4,34 @@
 //! the number of workers or the cache.
 
 mod cache;
+mod job;
 mod pool;
 mod process;
+mod progress;
 mod protocol;
 mod wave;
 mod worker;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::num::NonZero;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use holds_engines::Engine;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::cache::{Cache, Solved};
+use self::cache::{Answer, Cache};
+pub use self::job::{KeyedSummary, assemble};
 use self::pool::{Pool, Task};
 pub use self::process::{Inbox, Message};
-pub use self::wave::{Priority, Wave};
+pub use self::progress::Progress;
+use self::progress::Step;
+pub use self::wave::Priority;
 pub use self::worker::{WORKER_SUBCOMMAND, serve_jobs};
 use crate::digest::Digest;
 use crate::limits::{CACHE_BYTES, JOB_TIME};
-use crate::link::ComponentId;
 
 #[derive(Clone, Debug)]
 pub struct Solving {
-    pub engines: BTreeSet<Engine>,
     pub workers: NonZero<usize>,
     /// From a job's start or last checkpoint.
     pub time_limit: Duration,
@@ -39,7 +41,7 @@ pub struct Solving {
 impl Default for Solving {
     fn default() -> Self {
         let workers = std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
-        Self { engines: Engine::ALL.into(), workers, time_limit: JOB_TIME, cache: true }
+        Self { workers, time_limit: JOB_TIME, cache: true }
     }
 }
 
@@ -50,17 +52,25 @@ pub struct Counters {
     pub reused: usize,
 }
 
-/// A component of the wave at an index.
-type Address = (usize, ComponentId);
+/// A step of the program at an index.
+type Address = (Step, usize);
+
+/// A place in the queue. Quick jobs take next to no time, so all of them go first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    is_slow: bool,
+    priority: Priority,
+    address: Address,
+}
 
 pub struct Scheduler {
     solving: Solving,
     cache: Cache,
     pool: Pool,
-    queue: BTreeMap<(Priority, Address), Task>,
+    queue: BTreeMap<Turn, Task>,
     /// Who waits for each job that is queued or running.
     waiting: FxHashMap<Digest, Vec<Address>>,
-    pub waves: Vec<Wave>,
+    pub programs: Vec<Progress>,
     pub counters: Counters,
 }
 
@@ -69,22 +79,39 @@ impl Scheduler {
         let mut pool = Pool::new(inbox, solving.time_limit);
         pool.warm_up();
         let cache = Cache::new(if solving.cache { CACHE_BYTES } else { 0 });
-        let (queue, waiting, waves, counters) = Default::default();
-        Self { solving, cache, pool, queue, waiting, waves, counters }
+        let (queue, waiting, programs, counters) = Default::default();
+        Self { solving, cache, pool, queue, waiting, programs, counters }
     }
 
-    /// Replaces all that was wanted. A running job goes on while the new waves may need it.
-    pub fn start(&mut self, waves: Vec<Wave>) {
+    /// Replaces all that was wanted. A running job goes on while the new programs may need it.
+    pub fn start(&mut self, programs: Vec<Progress>) {
+        self.replace(programs);
+        self.dispatch();
+    }
+
+    /// As [`Self::start`], and what the cache lacks first gets an answer from the quickest engine.
+    pub fn start_with_quick_waves(&mut self, programs: Vec<Progress>) {
+        self.replace(programs);
+        self.advance_each(Progress::start_quick);
+        self.dispatch();
+    }
+
+    fn replace(&mut self, programs: Vec<Progress>) {
         self.queue.clear();
         self.waiting.clear();
-        self.waves.clear();
+        self.programs.clear();
         self.collect();
-        self.waves = waves;
-        let ready = self.waves.iter().enumerate().flat_map(|(index, wave)| {
-            wave.unsolved().filter(|&it| wave.is_ready(it)).map(move |it| (index, it))
-        });
-        self.advance(ready.collect());
-        self.dispatch();
+        self.programs = programs;
+        self.advance_each(|program| program.start());
+    }
+
+    fn advance_each(&mut self, steps: impl Fn(&mut Progress) -> Vec<Step>) {
+        let ready =
+            self.programs.iter_mut().enumerate().flat_map(|(index, program)| {
+                steps(program).into_iter().map(move |step| (step, index))
+            });
+        let ready = ready.collect();
+        self.advance(ready);
     }
 
     pub fn receive(&mut self, message: Message) {
@@ -118,40 +145,53 @@ impl Scheduler {
     fn collect(&mut self) -> bool {
         let finished = self.pool.take_finished();
         let any = !finished.is_empty();
-        for (key, outcome) in finished {
-            let solved = Arc::new(Solved::new(outcome));
-            self.cache.insert(key, solved.clone());
+        for (Task { key, is_counted, .. }, product) in finished {
+            let answer = Answer::new(product);
+            self.cache.insert(key, answer.clone());
             self.queue.retain(|_, task| task.key != key);
             let waiting = self.waiting.remove(&key).unwrap_or_default();
-            self.counters.analysed += solved.summaries.len();
-            self.counters.reused += solved.summaries.len() * waiting.len().saturating_sub(1);
-            let ready = waiting.into_iter().flat_map(|it| self.record(it, &solved)).collect();
+            let users = waiting.iter().filter(|it| matches!(it.0, Step::Full(_))).count();
+            let computed = usize::from(is_counted);
+            self.counters.analysed += answer.summary_count() * computed;
+            self.counters.reused += answer.summary_count() * users.saturating_sub(computed);
+            let ready = waiting.into_iter().flat_map(|it| self.record(it, &answer)).collect();
             self.advance(ready);
+        }
+        if any {
+            self.end_quick_waves();
         }
         any
     }
 
-    fn record(&mut self, (wave, component): Address, solved: &Arc<Solved>) -> Vec<Address> {
-        let ready = self.waves[wave].record(component, solved.clone());
-        ready.into_iter().map(|caller| (wave, caller)).collect()
+    fn end_quick_waves(&mut self) {
+        for index in (0..self.programs.len()).filter(|&it| self.programs[it].end_quick()) {
+            self.waiting.retain(|_, waiting| {
+                waiting.retain(|&(step, of)| of != index || !matches!(step, Step::Quick(_)));
+                !waiting.is_empty()
+            });
+            self.queue.retain(|_, task| self.waiting.contains_key(&task.key));
+        }
     }
 
-    /// Answers ready components from the cache as far up as it goes, and queues the rest.
+    fn record(&mut self, (step, index): Address, answer: &Answer) -> Vec<Address> {
+        self.programs[index].record(step, answer).into_iter().map(|next| (next, index)).collect()
+    }
+
+    /// Answers ready steps from the cache as far up as it goes, and queues the rest.
     fn advance(&mut self, mut ready: Vec<Address>) {
-        while let Some(address @ (wave, component)) = ready.pop() {
-            let wave = &self.waves[wave];
-            let (key, job) = wave.job(component, &self.solving.engines);
-            if let Some(solved) = self.cache.get(key) {
-                self.counters.reused += solved.summaries.len();
-                ready.extend(self.record(address, &solved));
+        while let Some(address @ (step, index)) = ready.pop() {
+            let task = self.programs[index].task(step);
+            if let Some(answer) = self.cache.get(task.key) {
+                self.counters.reused += answer.summary_count() * usize::from(task.is_counted);
+                ready.extend(self.record(address, &answer));
                 continue;
             }
-            let waiting = self.waiting.entry(key).or_default();
+            let waiting = self.waiting.entry(task.key).or_default();
             waiting.push(address);
-            if waiting.len() == 1 && self.pool.running().all(|task| task.key != key) {
-                let priority = wave.priorities[component].expect("only what is wanted is ready");
-                let task = Task { key, shape: wave.shape(component), job: Arc::new(job) };
-                self.queue.insert((priority, address), task);
+            if waiting.len() == 1 && self.pool.running().all(|it| it.key != task.key) {
+                let is_slow = !matches!(step, Step::Quick(_));
+                let priority = self.programs[index].priority(step);
+                self.queue.insert(Turn { is_slow, priority, address }, task);
             }
         }
     }
@@ -168,7 +208,7 @@ impl Scheduler {
         if orphans.is_empty() {
             return;
         }
-        let blocked = self.waves.iter().flat_map(|wave| {
+        let blocked = self.programs.iter().map(|it| &it.full).flat_map(|wave| {
             wave.unsolved().filter(|&it| !wave.is_ready(it)).map(|it| wave.shape(it))
         });
         let blocked: FxHashSet<_> = blocked.collect();
@@ -178,14 +218,20 @@ impl Scheduler {
     }
 
     fn fill_workers(&mut self) {
-        while let Some(&(priority, _)) = self.queue.keys().next() {
+        while let Some(&first) = self.queue.keys().next() {
+            let (busy, workers) = (self.pool.running().count(), self.solving.workers.get());
             // What is being typed gets a spare worker, so that it never waits behind long jobs.
-            let workers = self.solving.workers.get() + usize::from(priority == Priority::Edited);
-            if self.pool.running().count() >= workers {
+            let typed = || self.queue.keys().copied().find(|it| it.priority == Priority::Edited);
+            let next = match busy.cmp(&workers) {
+                Ordering::Less => Some(first),
+                Ordering::Equal => typed(),
+                Ordering::Greater => None,
+            };
+            if let Some(task) = next.and_then(|turn| self.queue.remove(&turn)) {
+                self.pool.start(task);
+            } else {
                 let Some((orphan, _)) = self.orphans().pop() else { break };
                 self.pool.cancel(orphan);
-            } else if let Some((_, task)) = self.queue.pop_first() {
-                self.pool.start(task);
             }
         }
     }

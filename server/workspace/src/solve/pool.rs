@@ -4,17 +4,19 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use holds_engines::{Finding, Job, Outcome, Reason, Report, Shortfall};
+use holds_engines::{Finding, Outcome, Reason, Report, Ruling, Shortfall};
 
 use super::process::{Inbox, Message, Process};
-use super::protocol::Reply;
+use super::protocol::{Product, Reply, Work};
 use crate::digest::Digest;
 use crate::limits::JOB_ATTEMPTS;
 
 pub struct Task {
     pub key: Digest,
     pub shape: Digest,
-    pub job: Arc<Job>,
+    pub work: Arc<Work>,
+    /// Its summaries count as analysed.
+    pub is_counted: bool,
 }
 
 struct Attempt {
@@ -22,7 +24,7 @@ struct Attempt {
     process: Process,
     number: u32,
     deadline: Instant,
-    checkpoint: Option<Outcome>,
+    checkpoint: Option<Product>,
 }
 
 pub struct Pool {
@@ -30,7 +32,7 @@ pub struct Pool {
     time_limit: Duration,
     idle: Vec<Process>,
     running: Vec<Attempt>,
-    finished: Vec<(Digest, Outcome)>,
+    finished: Vec<(Task, Product)>,
     started: u64,
 }
 
@@ -68,15 +70,14 @@ impl Pool {
             return;
         };
         let mut attempt = self.running.swap_remove(index);
-        let fits = |outcome: &Outcome| outcome.reports.len() == attempt.task.job.members.len();
         let cause = match reply {
-            Some(Reply::Checkpoint(outcome)) if fits(&outcome) => {
-                let (checkpoint, deadline) = (Some(outcome), Instant::now() + self.time_limit);
+            Some(Reply::Checkpoint(product)) if product.fits(&attempt.task.work) => {
+                let (checkpoint, deadline) = (Some(product), Instant::now() + self.time_limit);
                 return self.running.push(Attempt { checkpoint, deadline, ..attempt });
             }
-            Some(Reply::Done(outcome)) if fits(&outcome) => {
+            Some(Reply::Done(product)) if product.fits(&attempt.task.work) => {
                 self.idle.push(attempt.process);
-                return self.finished.push((attempt.task.key, outcome));
+                return self.finished.push((attempt.task, product));
             }
             Some(Reply::Checkpoint(_) | Reply::Done(_)) => "its answer does not fit the job".into(),
             Some(Reply::Panicked(message)) => message,
@@ -87,18 +88,18 @@ impl Pool {
             }
             None => format!("its process ended with {}", attempt.process.end()),
         };
-        self.give_up(&attempt.task, attempt.checkpoint, &Shortfall::Crash(cause));
+        self.give_up(attempt.task, attempt.checkpoint, &Shortfall::Crash(cause));
     }
 
     /// Kills the workers that are past their deadline. Call it only with no message waiting.
     pub fn expire(&mut self) {
         let now = Instant::now();
         for attempt in Vec::from_iter(self.running.extract_if(.., |it| it.deadline <= now)) {
-            self.give_up(&attempt.task, attempt.checkpoint, &Shortfall::Time);
+            self.give_up(attempt.task, attempt.checkpoint, &Shortfall::Time);
         }
     }
 
-    pub fn take_finished(&mut self) -> Vec<(Digest, Outcome)> {
+    pub fn take_finished(&mut self) -> Vec<(Task, Product)> {
         std::mem::take(&mut self.finished)
     }
 
@@ -107,26 +108,28 @@ impl Pool {
         self.idle.pop().map_or_else(|| Process::start(self.started, self.inbox.clone()), Ok)
     }
 
-    fn attempt(&mut self, task: Task, number: u32, checkpoint: Option<Outcome>) {
+    fn attempt(&mut self, task: Task, number: u32, checkpoint: Option<Product>) {
         match self.take_process() {
             Ok(process) => {
-                process.send(task.job.clone());
+                process.send(task.work.clone());
                 let deadline = Instant::now() + self.time_limit;
                 self.running.push(Attempt { task, process, number, deadline, checkpoint });
             }
             Err(error) => {
                 let cause = format!("its process could not be started: {error}");
-                self.give_up(&task, checkpoint, &Shortfall::Crash(cause));
+                self.give_up(task, checkpoint, &Shortfall::Crash(cause));
             }
         }
     }
 
-    fn give_up(&mut self, task: &Task, checkpoint: Option<Outcome>, shortfall: &Shortfall) {
-        let outcome = match checkpoint {
-            Some(checkpoint) => cut_short(checkpoint, shortfall),
-            None => Outcome::abandoned(&task.job, shortfall),
+    fn give_up(&mut self, task: Task, checkpoint: Option<Product>, shortfall: &Shortfall) {
+        let product = match (checkpoint, &*task.work) {
+            (Some(Product::Outcome(saved)), _) => Product::Outcome(cut_short(saved, shortfall)),
+            (Some(ruling), _) => ruling,
+            (None, Work::Solve(job)) => Product::Outcome(Outcome::abandoned(job, shortfall)),
+            (None, Work::Hear(_)) => Product::Ruling(Ruling { findings: Vec::new() }),
         };
-        self.finished.push((task.key, outcome));
+        self.finished.push((task, product));
     }
 }
 
@@ -150,7 +153,7 @@ fn cut_short(mut checkpoint: Outcome, shortfall: &Shortfall) -> Outcome {
 
 #[cfg(test)]
 mod tests {
-    use holds_engines::{Callers, Engine, Member, Settings};
+    use holds_engines::{Callers, Job, Member};
 
     use super::*;
     use crate::link::tests::link;
@@ -165,12 +168,7 @@ mod tests {
             callees: Default::default(),
             opaque: Default::default(),
             globals: Default::default(),
-            settings: Settings {
-                engines: Engine::ALL.into(),
-                world: plan.world,
-                call_depth: 2,
-                solver: Default::default(),
-            },
+            settings: crate::Analysis::default().settings(plan.world),
         };
         let mut checkpoint = Outcome::abandoned(&job, &Shortfall::Time);
         for (report, shortfall) in checkpoint.reports.iter_mut().zip(shortfalls) {

@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, mpsc};
 
-use holds_engines::Job;
-
-use super::protocol::{Reply, receive, send};
+use super::protocol::{Reply, Work, receive, send};
 use super::worker::WORKER_SUBCOMMAND;
 use crate::threads::spawn;
 
@@ -23,7 +21,7 @@ pub type Inbox = Arc<dyn Fn(Message) + Send + Sync>;
 pub struct Process {
     pub id: u64,
     child: Child,
-    jobs: mpsc::Sender<Arc<Job>>,
+    jobs: mpsc::Sender<Arc<Work>>,
 }
 
 impl Process {
@@ -46,7 +44,7 @@ impl Process {
     }
 
     /// A process that is dead is reported by its inbox.
-    pub fn send(&self, job: Arc<Job>) {
+    pub fn send(&self, job: Arc<Work>) {
         self.jobs.send(job).ok();
     }
 

@@ -2,17 +2,41 @@
 
 use std::io::{self, Read, Write};
 
-use holds_engines::Outcome;
+use holds_engines::{Appeal, Job, Outcome, Ruling};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::FRAME_BYTES;
 
-/// A worker answers each job with any number of checkpoints, and then one of the others.
+#[derive(Serialize, Deserialize)]
+pub enum Work {
+    Solve(Job),
+    Hear(Appeal),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Product {
+    Outcome(Outcome),
+    Ruling(Ruling),
+}
+
+impl Product {
+    pub fn fits(&self, work: &Work) -> bool {
+        match (self, work) {
+            (Self::Outcome(outcome), Work::Solve(job)) => {
+                outcome.reports.len() == job.members.len()
+            }
+            (Self::Ruling(_), Work::Hear(_)) => true,
+            _ => false,
+        }
+    }
+}
+
+/// A worker answers each piece of work with any number of checkpoints, and then one of the others.
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
-    Checkpoint(Outcome),
-    Done(Outcome),
+    Checkpoint(Product),
+    Done(Product),
     Panicked(String),
 }
 

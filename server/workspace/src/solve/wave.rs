@@ -1,15 +1,13 @@
-//! One program's progress from its leaves upwards, and the job and key of each component.
-//!
-//! A key is built from the digests of the job's parts, so equal keys mean equal jobs.
+//! One program's progress from its leaves upwards, with one choice of engines.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use holds_engines::{Callers, Engine, Job, Member, Settings};
+use holds_engines::{Callers, Job, Report, Settings};
 
 use super::cache::Solved;
+use super::job::{self, KeyedSummary};
 use crate::digest::Digest;
-use crate::link::ComponentId;
+use crate::link::{ComponentId, FunctionId};
 use crate::program::Program;
 
 /// Lower goes first.
@@ -25,8 +23,9 @@ pub enum Priority {
 #[derive(Clone)]
 pub struct Wave {
     pub program: Arc<Program>,
+    pub settings: Settings,
     /// Indexed by component, as the rest are.
-    pub solved: Vec<Option<Arc<Solved>>>,
+    solved: Vec<Option<Arc<Solved>>>,
     /// Absent where nothing that is shown depends on the component.
     pub priorities: Vec<Option<Priority>>,
     unsolved_callees: Vec<usize>,
@@ -37,6 +36,7 @@ impl Wave {
     pub fn new(program: Arc<Program>, priorities: Vec<Option<Priority>>) -> Self {
         let components = &program.plan.components;
         Self {
+            settings: program.settings.clone(),
             solved: vec![None; components.len()],
             unsolved_callees: components.iter().map(|it| it.callees.len()).collect(),
             priorities,
@@ -64,57 +64,28 @@ impl Wave {
         ready.collect()
     }
 
-    /// Stands for a component's own code, which is known before its callees are solved.
-    pub fn shape(&self, component: ComponentId) -> Digest {
-        let plan = &self.program.plan;
-        let members = plan.components[component].members.iter();
-        Digest::of(&Vec::from_iter(
-            members.map(|&it| (plan.body(it).digest, plan.reach.callers[it])),
-        ))
+    pub fn report(&self, function: FunctionId) -> Option<&Report> {
+        let slot = self.program.plan.slots[function]?;
+        Some(&self.solved[slot.component].as_ref()?.outcome.reports[slot.member])
     }
 
-    /// The job of a ready component, and its key.
-    pub fn job(&self, component: ComponentId, engines: &BTreeSet<Engine>) -> (Digest, Job) {
-        let plan = &self.program.plan;
-        let members = &plan.components[component].members;
-        let mut callees = BTreeMap::new();
-        let mut callee_digests = BTreeMap::new();
-        let mut mentioned = BTreeSet::new();
-        for &member in members {
-            mentioned.extend(&plan.body(member).globals);
-            for &callee in &plan.calls[member].resolved {
-                let slot = plan.slots[callee].expect("what a live function calls is solved");
-                let Some(solved) = &self.solved[slot.component] else { continue };
-                let symbol = &plan.symbols.definitions[callee].symbol;
-                let (digest, globals) = &solved.summaries[slot.member];
-                callees.insert(symbol.clone(), solved.outcome.reports[slot.member].summary.clone());
-                callee_digests.insert(symbol, digest);
-                mentioned.extend(globals);
-            }
-        }
-        let starts = members.iter().any(|&it| plan.reach.callers[it] == Callers::Start);
-        let globals = Vec::from_iter(mentioned.iter().map(|it| plan.globals.in_job(it, starts)));
-        let global_keys = Vec::from_iter(globals.iter().map(|it| {
-            let declaration = it.contents.is_none().then_some(&it.usage.global);
-            (it.contents, declaration, it.usage.addressed, it.usage.written_by_unseen)
-        }));
-        let opaque: BTreeSet<_> =
-            members.iter().flat_map(|&it| &plan.calls[it].opaque).cloned().collect();
-        let settings = Settings {
-            engines: engines.clone(),
-            world: plan.world,
-            call_depth: 2,
-            solver: Default::default(),
-        };
+    pub fn summary(&self, function: FunctionId) -> Option<&KeyedSummary> {
+        let slot = self.program.plan.slots[function]?;
+        Some(&self.solved[slot.component].as_ref()?.summaries[slot.member])
+    }
 
-        let version = env!("CARGO_PKG_VERSION");
-        let shape = self.shape(component);
-        let key = Digest::of(&(version, shape, callee_digests, &opaque, global_keys, &settings));
-        let members = Vec::from_iter(members.iter().map(|&it| Member {
-            procedure: plan.body(it).procedure.clone(),
-            callers: plan.reach.callers[it],
-        }));
-        let globals = mentioned.into_iter().cloned().zip(globals.into_iter().map(|it| it.usage));
-        (key, Job { members, callees, opaque, globals: globals.collect(), settings })
+    pub fn shape(&self, component: ComponentId) -> Digest {
+        let plan = &self.program.plan;
+        job::shape(plan, &self.with_callers(&plan.components[component].members))
+    }
+
+    /// The job of functions whose other callees are all solved, and its key.
+    pub fn job(&self, members: &[FunctionId]) -> (Digest, Job) {
+        let members = self.with_callers(members);
+        job::assemble(&self.program.plan, &members, |it| self.summary(it), &self.settings)
+    }
+
+    fn with_callers(&self, members: &[FunctionId]) -> Vec<(FunctionId, Callers)> {
+        members.iter().map(|&it| (it, self.program.plan.reach.callers[it])).collect()
     }
 }

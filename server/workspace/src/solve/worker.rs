@@ -5,23 +5,23 @@ use std::io::{self, stdin, stdout};
 use std::sync::mpsc;
 use std::{process, thread};
 
-use holds_engines::{Job, Outcome, STACK_BYTES, solve};
+use holds_engines::{STACK_BYTES, hear, solve};
 
-use super::protocol::{Reply, receive, send};
+use super::protocol::{Product, Reply, Work, receive, send};
 use crate::threads::{panic_message, spawn};
 
 /// The subcommand with which the running binary must call [`serve_jobs`].
 pub const WORKER_SUBCOMMAND: &str = "worker";
 
 pub fn serve_jobs() -> io::Result<()> {
-    let (jobs, received) = mpsc::channel::<Job>();
+    let (jobs, received) = mpsc::channel::<Work>();
     spawn("jobs", move || {
         while receive(&mut stdin()).is_ok_and(|job| jobs.send(job).is_ok()) {}
         process::exit(0);
     })?;
     for job in received {
         reply(&match solve_on_new_thread(job)? {
-            Ok(outcome) => Reply::Done(outcome),
+            Ok(product) => Reply::Done(product),
             Err(payload) => Reply::Panicked(panic_message(&*payload)),
         });
     }
@@ -29,9 +29,17 @@ pub fn serve_jobs() -> io::Result<()> {
 }
 
 /// Z3's context is thread-local, and an outcome must not depend on the jobs before it.
-fn solve_on_new_thread(job: Job) -> io::Result<thread::Result<Outcome>> {
+fn solve_on_new_thread(work: Work) -> io::Result<thread::Result<Product>> {
     let solver = thread::Builder::new().name("solver".into()).stack_size(STACK_BYTES);
-    let run = move || solve(&job, &mut |outcome| reply(&Reply::Checkpoint(outcome.clone())));
+    let save = |product| reply(&Reply::Checkpoint(product));
+    let run = move || match work {
+        Work::Solve(job) => {
+            Product::Outcome(solve(&job, &mut |it| save(Product::Outcome(it.clone()))))
+        }
+        Work::Hear(appeal) => {
+            Product::Ruling(hear(&appeal, &mut |it| save(Product::Ruling(it.clone()))))
+        }
+    };
     Ok(solver.spawn(run)?.join())
 }
 

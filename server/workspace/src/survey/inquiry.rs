@@ -1,0 +1,119 @@
+//! Which functions a survey covers, and what it may assume of their callers and callees.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use holds_engines::{Callers, Engine, Job, Outcome, Shortfall};
+use holds_ir::Symbol;
+
+use crate::Function;
+use crate::digest::Digest;
+use crate::limits::{SHARED_SURVEY_SIZE, SURVEY_SIZE};
+use crate::link::{Circle, FunctionId};
+use crate::solve::{KeyedSummary, Progress, assemble};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Values and "called with". A caller that anyone may call gains nothing from its own callers.
+    Values,
+    Stacks,
+}
+
+/// A survey that is yet to be run.
+pub struct Inquiry {
+    pub(super) key: Digest,
+    pub(super) job: Job,
+    pub(super) scope: Scope,
+}
+
+/// The members of a survey, in the program that it was asked of.
+pub(super) type Scope = BTreeMap<Symbol, Covered>;
+
+pub(super) struct Covered {
+    pub id: FunctionId,
+    pub callers: Callers,
+    /// No caller in sight is left out.
+    pub has_its_callers: bool,
+}
+
+impl Inquiry {
+    /// None for a function that is skipped or not reached, and without the fixpoint engine.
+    pub fn new(function: &Function, purpose: Purpose) -> Option<Self> {
+        Some(Self::of(function.progress, &circle(function, purpose)?, purpose))
+    }
+
+    fn of(progress: &Progress, circle: &Circle, purpose: Purpose) -> Self {
+        let (program, plan) = (progress.program(), &progress.program().plan);
+        let covered = |&id: &FunctionId| {
+            let is_shared = program.is_shared(id);
+            // A value that is shown in shared text must hold in every unit that has the text.
+            let callers = match circle.callers(id) {
+                Callers::Known if is_shared && purpose == Purpose::Values => Callers::Restart,
+                callers => callers,
+            };
+            let has_its_callers = circle.has_callers_of(id) && !is_shared;
+            (plan.symbols.definitions[id].symbol.clone(), Covered { id, callers, has_its_callers })
+        };
+        let scope: Scope = circle.members.iter().map(covered).collect();
+        let members = Vec::from_iter(scope.values().map(|it| (it.id, it.callers)));
+        let unsolved = OnceCell::new();
+        let summary = |callee: FunctionId| {
+            let solved = || progress.full.summary(callee);
+            let quick = || progress.quick.as_ref()?.summary(callee);
+            let anything = || unsolved.get_or_init(|| any_effect(progress, callee));
+            (!circle.contains(callee)).then(|| solved().or_else(quick).unwrap_or_else(anything))
+        };
+        let mut settings = program.settings.clone();
+        settings.engines = [Engine::Fixpoint].into();
+        let (key, job) = assemble(plan, &members, summary, &settings);
+        Self { key, job, scope }
+    }
+}
+
+fn circle<'a>(function: &Function<'a>, purpose: Purpose) -> Option<Circle<'a>> {
+    let program = function.progress.program();
+    let (plan, id) = (&program.plan, function.placed.id?);
+    let is_possible = plan.slots[id].is_some() && function.can_be_surveyed();
+    let climbs = |it| purpose == Purpose::Stacks || plan.reach.callers[it] == Callers::Known;
+    is_possible.then(|| Circle::above(plan, id, SURVEY_SIZE, climbs))
+}
+
+/// A summary that is true of every function.
+fn any_effect(progress: &Progress, function: FunctionId) -> KeyedSummary {
+    let (_, job) = progress.full.job(&[function]);
+    KeyedSummary::new(&Outcome::abandoned(&job, &Shortfall::Budget).reports[0].summary)
+}
+
+/// Functions that one survey serves.
+pub(super) struct Batch<'a> {
+    circle: Circle<'a>,
+    pub served: Vec<usize>,
+}
+
+impl Batch<'_> {
+    pub fn inquiry(&self, functions: &[Function]) -> Inquiry {
+        Inquiry::of(functions[self.served[0]].progress, &self.circle, Purpose::Values)
+    }
+}
+
+/// Covers each function that has callers. A batch keeps to one file, so that a file's results do
+/// not depend on which others are reported.
+pub(super) fn batches<'a>(functions: &[Function<'a>]) -> Vec<Batch<'a>> {
+    let mut batches: Vec<Batch> = Vec::new();
+    for (index, function) in functions.iter().enumerate().filter(|(_, it)| it.has_callers()) {
+        let Some(circle) = circle(function, Purpose::Values) else { continue };
+        let is_beside = |other: &Function| {
+            std::ptr::eq(other.progress, function.progress)
+                && other.placed.file() == function.placed.file()
+        };
+        if let Some(last) = batches.last_mut().filter(|it| is_beside(&functions[it.served[0]]))
+            && let Some(joined) = last.circle.joined(&circle, SHARED_SURVEY_SIZE)
+        {
+            last.circle = joined;
+            last.served.push(index);
+        } else {
+            batches.push(Batch { circle, served: vec![index] });
+        }
+    }
+    batches
+}
