@@ -27,10 +27,10 @@ fn each_optional_check_has_its_kind_and_its_words() {
     assert_eq!(scratch.verdicts("--checks null,bounds a.c"), "unknown unknown proved");
     let text = scratch.run("--checks all a.c").stdout;
     for claim in [
-        "`0 <= i < 4`, which keeps the index in bounds",
+        "`0 <= i && i < 4`, which keeps the index in bounds",
         "`b != 0`, which rules out a division by zero",
         "cannot prove that `a + 1` does not overflow",
-        "`0 <= n < 32`, which keeps the shift count in range",
+        "`0 <= n && n < 32`, which keeps the shift count in range",
         "which rules out a null dereference",
     ] {
         assert!(text.contains(claim), "no {claim} in {text}");

@@ -25,11 +25,11 @@ int run(void) {
 #[test]
 fn a_hover_gives_the_value_in_the_states_that_callers_bring() {
     let mut editor = Editor::with(&[("a.c", PUSH)]);
-    editor.expect_in_hover("a.c", "next;", "1 <= next <= 6");
-    editor.expect_in_hover("a.c", "+ 1", "1 <= (top + 1) <= 6");
+    editor.expect_in_hover("a.c", "next;", "next <= 6");
+    editor.expect_in_hover("a.c", "+ 1", "(top + 1) <= 6");
     editor.expect_in_hover("a.c", "next <=", "```\n\n✓ proved `next <= 8`");
     editor.replace("a.c", "parse(5)", "parse(7)");
-    editor.expect_in_hover("a.c", "next;", "1 <= next <= 8");
+    editor.expect_in_hover("a.c", "next;", "next <= 8");
     editor.replace("a.c", "static int parse", "int parse");
     editor.expect_in_hover("a.c", "depth);", "nothing is known of `depth` beyond its type");
 }
@@ -74,20 +74,20 @@ fn the_quick_fix_inserts_the_need_where_it_becomes_a_precondition() {
     let text = PUSH.replace("run(void)", "run(int n)").replace("parse(5)", "parse(n)");
     let text = text.replace("    ", "\t").replace('\n', "\r\n");
     let mut editor = Editor::with(&[("a.c", &text)]);
-    assert!(editor.hover("a.c", "assert").ends_with("needs `n <= 7` on entry to `run`"));
+    assert!(editor.hover("a.c", "assert").ends_with("needs `n < 8` on entry to `run`"));
     assert!(
-        editor.raw_diagnostics("a.c")[0]["message"].as_str().unwrap().contains("\nneeds: `n <= 7`")
+        editor.raw_diagnostics("a.c")[0]["message"].as_str().unwrap().contains("\nneeds: `n < 8`")
     );
     let title = editor.apply_action("a.c", "assert").unwrap();
-    assert_eq!(title, "Insert assert(n <= 7) at the start of run");
-    let fixed = text.replace("\treturn parse", "\tassert(n <= 7);\r\n\treturn parse");
+    assert_eq!(title, "Insert assert(n < 8) at the start of run");
+    let fixed = text.replace("\treturn parse", "\tassert(n < 8);\r\n\treturn parse");
     assert_eq!(editor.text("a.c"), format!("#include <assert.h>\r\n\r\n{fixed}"));
     assert_eq!(editor.diagnostics("a.c"), NONE);
 }
 
 #[test]
 fn the_quick_fix_of_an_optional_check_is_c() {
-    let text = "#include <assert.h>\nint t[4];\nint get(int i) {\n  return t[i];\n}\n\
+    let text = "#include <assert.h>\nint t[4];\nint get(unsigned i) {\n  return t[i];\n}\n\
                 int first(int *p) {\n  return *p;\n}\n";
     let mut editor = Editor::with(&[("a.c", text)]);
     assert_eq!(editor.diagnostics("a.c"), NONE);
@@ -99,7 +99,7 @@ fn the_quick_fix_of_an_optional_check_is_c() {
     assert_eq!(editor.diagnostics("a.c"), NONE);
     let text = editor.with_hints("a.c");
     assert!(text.starts_with("#include <assert.h>\n#include <stddef.h>\nint t"), "{text}");
-    assert!(text.contains("{\n  assert(p != NULL);") && text.contains(" && "), "{text}");
+    assert!(text.contains("{\n  assert(p != NULL);") && text.contains("{\n  assert(i <"), "{text}");
     assert!(!text.contains('✓'), "{text}");
 }
 

@@ -104,6 +104,7 @@ fn a_check_is_pending_until_its_appeal_is_heard() {
     let mut editor = Editor::custom(&[("a.c", &start)], &arguments, json!({}));
     editor.replace("a.c", &start, &format!("{down}{user}"));
     assert_eq!(editor.diagnostics("a.c"), NONE);
+    editor.settle();
 
     // Both jobs are in the cache now, but no appeal with this body of the callee.
     let worker = stop_worker(&editor);

@@ -29,8 +29,7 @@ pub fn statement(
     let is_certain = |&at: &usize| directives(lines, comments, body.start..at).next().is_none();
     let anchor = semicolon.filter(is_certain).unwrap_or(body.start) + 1;
     let line = lines.line(lines.line_of(anchor - 1));
-    let is_cut = comments.iter().any(|it| it.start < line.end && line.end < it.end);
-    if code_from(anchor) < line.end || is_cut {
+    if code_from(anchor) < line.end || cuts_comment(text, comments, line.end) {
         return Some((anchor, format!(" {statement}")));
     }
     let indent_at = |offset| {
@@ -79,7 +78,7 @@ pub fn includes(
         }
     }
     places.retain(|(_, end, under)| {
-        conditions.starts_with(under) && !comments.iter().any(|it| it.start < *end && *end < it.end)
+        conditions.starts_with(under) && !cuts_comment(text, comments, *end)
     });
     let new = Vec::from_iter(headers.iter().map(|it| format!("#include <{it}>"))).join(ending);
     if let Some((_, end, _)) = places.into_iter().max() {
@@ -88,7 +87,7 @@ pub fn includes(
     // A comment that opens the file stays first, unless it belongs to the code under it.
     let before_code = (0..lines.line_of(next_code(text, comments, 0))).map(|it| lines.line(it));
     let mut blank = before_code.filter(|line| {
-        text[line.clone()].trim().is_empty() && !comments.iter().any(|it| it.contains(&line.start))
+        text[line.clone()].trim().is_empty() && !cuts_comment(text, comments, line.start)
     });
     match blank.next() {
         Some(line) => (line.start, format!("{ending}{new}{ending}")),
@@ -97,6 +96,13 @@ pub fn includes(
             format!("{new}{ending}{ending}"),
         ),
     }
+}
+
+/// A `//` comment may take in the CR of its line's ending, which is no part of it.
+fn cuts_comment(text: &str, comments: &[Range<usize>], offset: usize) -> bool {
+    comments
+        .iter()
+        .any(|it| it.start < offset && offset < it.start + text[it.clone()].trim_end().len())
 }
 
 /// The first offset from `offset` on that is neither space nor comment.
