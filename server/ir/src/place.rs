@@ -18,6 +18,8 @@ pub struct Field {
     pub name: Name,
     /// Bytes from the start of the record.
     pub offset: u64,
+    /// It may overlap storage of any type: it lies in a union, is packed, or is `may_alias`.
+    pub punned: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -71,14 +73,19 @@ pub struct Access {
     pub bit_field: Option<BitField>,
     /// `volatile` or `_Atomic`: a load may give any value.
     pub volatile: bool,
-    /// It may overlap storage of any type: the path crosses a union or a packed record, or the
-    /// type is `may_alias`.
-    pub punned: bool,
+    /// Its type has that attribute.
+    pub may_alias: bool,
 }
 
 impl Access {
     pub fn plain(place: Place, ty: Scalar) -> Self {
-        Self { place, ty, bit_field: None, volatile: false, punned: false }
+        Self { place, ty, bit_field: None, volatile: false, may_alias: false }
+    }
+
+    /// Whether it may overlap storage of any type.
+    pub fn is_punned(&self) -> bool {
+        let is_punned = |step: &Step| matches!(step, Step::Field(field) if field.punned);
+        self.may_alias || self.place.path.iter().any(is_punned)
     }
 
     /// How many bytes it touches.

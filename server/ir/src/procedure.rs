@@ -45,6 +45,8 @@ pub struct Local {
     pub size: u64,
     /// Absent for arrays and records.
     pub scalar: Option<Scalar>,
+    /// Indexes the edges from its declaration to the end of its block. Empty without a name.
+    pub scope: Range<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -217,10 +219,12 @@ pub struct Operand {
     pub values: Vec<Expr>,
 }
 
-/// Operands of which at least one makes a call. The graph holds just one of their possible orders.
+/// Operands of which at least one has effects. The graph holds just one of their possible orders.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Unsequenced {
     pub operands: Vec<Operand>,
+    /// No edge from this index on evaluates what they leave: their statement or condition is over.
+    pub end: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -246,6 +250,24 @@ impl Procedure {
 
     pub fn parameters(&self) -> &[Local] {
         &self.locals[..self.parameter_count]
+    }
+
+    /// The locals that their names denote at a node. Where a block ends there, one must be neither
+    /// declared nor hidden in that block.
+    pub fn visible_at(&self, node: NodeId) -> Vec<LocalId> {
+        let edges = |end: fn(&Edge) -> NodeId| {
+            Vec::from_iter((0..self.edges.len()).filter(|&index| end(&self.edges[index]) == node))
+        };
+        let (before, after) = (edges(|edge| edge.to), edges(|edge| edge.from));
+        let touches = |it: &&Local| before.iter().chain(&after).any(|edge| it.scope.contains(edge));
+        let around = Vec::from_iter(self.locals.iter().filter(touches));
+        let is_visible = |local: &Local| {
+            let hides = |it: &&Local| it.name == local.name && it.scope.start >= local.scope.start;
+            touches(&local)
+                && after.iter().all(|edge| local.scope.contains(edge))
+                && !around.iter().any(|it| hides(it) && !std::ptr::eq(*it, local))
+        };
+        (0..).map(LocalId).zip(&self.locals).filter(|it| is_visible(it.1)).map(|it| it.0).collect()
     }
 
     pub fn actions(&self) -> impl Iterator<Item = &Action> {

@@ -134,8 +134,8 @@ impl Frontend {
 
     fn context<'a>(&'a self, request: &'a Request, sources: &'a Sources) -> Context<'a> {
         let standard = request.options.standard.as_deref().unwrap_or("");
-        let gnu_inline = standard.ends_with("89") || standard.ends_with("90");
-        Context { atoms: &self.atoms, sources, asserts: &request.asserts, gnu_inline }
+        let is_c89 = standard.ends_with("89") || standard.ends_with("90");
+        Context { atoms: &self.atoms, sources, asserts: &request.asserts, is_c89 }
     }
 }
 

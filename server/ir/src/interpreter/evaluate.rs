@@ -157,7 +157,7 @@ impl<'p> Machine<'_, 'p> {
     fn locate_scalar(&mut self, access: &'p Access) -> Step<Location> {
         let at = self.locate(&access.place)?;
         if matches!(access.place.base, Base::Pointee(_))
-            && !access.punned
+            && !access.is_punned()
             && access.bit_field.is_none()
         {
             let alignment = access.ty.size().min(LEAST_WORD_ALIGNMENT);

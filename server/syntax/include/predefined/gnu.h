@@ -104,8 +104,10 @@
 #define __LDBL_DENORM_MIN__ 3.64519953188247460253e-4951L
 
 /* The types that gcc knows without a declaration. */
-typedef float _Float32;
-typedef double _Float64, _Float32x;
-typedef long double _Float64x, __float80;
+typedef float _Float32 __attribute__((mode(__Float32__)));
+typedef float _Float32x __attribute__((mode(__Float32x__)));
+typedef float _Float64 __attribute__((mode(__Float64__)));
+typedef float _Float64x __attribute__((mode(__Float64x__)));
+typedef long double __float80;
 typedef float _Float128 __attribute__((mode(TF))), __float128 __attribute__((mode(TF)));
 typedef float _Float16 __attribute__((mode(HF)));

@@ -124,7 +124,7 @@ impl Expr {
                 | K::Unreachable
                 | K::Statements(..)
                 | K::Unmodelled { writes: true, .. }
-        );
+        ) || matches!(&kind, K::Load(lvalue) if lvalue.ty.has(Type::ATOMIC));
         let mut has_effects = match &kind {
             K::Load(lvalue) => lvalue.ty.is_volatile(),
             K::Input | K::Unmodelled { .. } | K::Check(_) | K::CompoundLiteral(..) => true,

@@ -65,6 +65,14 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    /// An access to an `_Atomic` object lets in what other threads have written.
+    pub fn synchronise(&mut self, accessed: &Expr) {
+        if accessed.ty.has(Type::ATOMIC) {
+            let what = "an atomic access".into();
+            self.emit(Action::Unmodelled { what, arguments: Vec::new() });
+        }
+    }
+
     /// Evaluates an operand, and gives the pointer through which it could reach modelled memory.
     fn escaping(&mut self, group: &mut Group, operand: &'a Expr) -> Option<ir::Expr> {
         let types = self.symbols.types;

@@ -23,10 +23,10 @@ impl<'a> Lowering<'a, '_> {
                 self.branch(right, then, otherwise);
             }
             ExprKind::Comma(first, last) => {
-                self.effects(first);
+                self.completely(|it| it.effects(first));
                 self.branch(last, then, otherwise);
             }
-            _ => self.test(condition, then, otherwise),
+            _ => self.completely(|it| it.test(condition, then, otherwise)),
         }
     }
 

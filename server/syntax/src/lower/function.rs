@@ -33,7 +33,9 @@ pub struct Lowering<'a, 's> {
     pub graph: Graph,
     pub locals: Vec<ir::Local>,
     /// By variable. A local is made when it is first mentioned.
-    variables: Vec<Option<LocalId>>,
+    pub variables: Vec<Option<LocalId>>,
+    /// The named locals whose blocks are open, the innermost last.
+    in_scope: Vec<LocalId>,
     pub result: Option<LocalId>,
     /// The objects of static storage that are mentioned.
     pub globals: BTreeSet<EntityId>,
@@ -42,6 +44,8 @@ pub struct Lowering<'a, 's> {
     pub loops: Vec<(NodeId, &'a Loop)>,
     pub unsequenced: Vec<ir::Unsequenced>,
     pub labels: Vec<NodeId>,
+    /// A `goto` may lead back to before this point.
+    pub follows_label: bool,
     /// Where every computed `goto` goes first.
     pub dispatch: Option<NodeId>,
     pub breaks: Vec<Exit>,
@@ -86,12 +90,14 @@ impl<'a, 's> Lowering<'a, 's> {
             graph,
             locals: Vec::new(),
             variables: vec![None; body.variables.len()],
+            in_scope: Vec::new(),
             result: None,
             globals: BTreeSet::new(),
             checks: Vec::new(),
             calls: Vec::new(),
             loops: Vec::new(),
             unsequenced: Vec::new(),
+            follows_label: false,
             dispatch: None,
             breaks: Vec::new(),
             continues: Vec::new(),
@@ -111,6 +117,7 @@ impl<'a, 's> Lowering<'a, 's> {
         let symbol = self.symbols.symbol(entity);
         let is_main = symbol == ir::Symbol::external("main");
         for &parameter in &body.parameters {
+            self.open_scope(parameter);
             self.note_parameter(parameter);
         }
         if !body.result.is_void() && !self.symbols.types.is_opaque(&body.result) {
@@ -123,6 +130,7 @@ impl<'a, 's> Lowering<'a, 's> {
         }
         self.graph.jump(Procedure::EXIT);
         self.computed_gotos();
+        self.close_scopes(0);
         if let Some(reason) = self.refusal {
             return Err(reason);
         }
@@ -182,13 +190,32 @@ impl<'a, 's> Lowering<'a, 's> {
         *self.variables[id.0].insert(local)
     }
 
+    pub fn open_scope(&mut self, variable: VariableId) {
+        let local = self.variable(variable);
+        if self.locals[local.index()].name.is_some() {
+            self.locals[local.index()].scope.start = self.graph.edges.len();
+            self.in_scope.push(local);
+        }
+    }
+
+    pub fn open_scopes(&self) -> usize {
+        self.in_scope.len()
+    }
+
+    /// Ends the scopes of all but the outermost `kept` locals.
+    pub fn close_scopes(&mut self, kept: usize) {
+        for local in self.in_scope.drain(kept..) {
+            self.locals[local.index()].scope.end = self.graph.edges.len();
+        }
+    }
+
     pub fn temporary(&mut self, ty: &Type) -> LocalId {
         let types = self.symbols.types;
         self.add_local(types.size(ty).unwrap_or(0), types.scalar(ty))
     }
 
     fn add_local(&mut self, size: u64, scalar: Option<Scalar>) -> LocalId {
-        self.locals.push(ir::Local { name: None, size, scalar });
+        self.locals.push(ir::Local { name: None, size, scalar, scope: 0..0 });
         LocalId(self.locals.len() as u32 - 1)
     }
 

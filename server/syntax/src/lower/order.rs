@@ -95,10 +95,15 @@ impl<'a> Lowering<'a, '_> {
         if let Some(name) = self.racing_variable(&operands) {
             self.refusal = Some(format!("`{name}` is changed and used in no defined order"));
         }
-        let is_call =
-            |action: &Action| matches!(action, Action::Call(_) | Action::Unmodelled { .. });
-        if operands.iter().any(|operand| self.actions(operand).any(is_call)) {
-            self.unsequenced.push(Unsequenced { operands });
+        self.unsequenced.push(Unsequenced { operands, end: usize::MAX });
+    }
+
+    /// Lowers what leaves no value to be evaluated, which ends the groups inside it.
+    pub fn completely(&mut self, lower: impl FnOnce(&mut Self)) {
+        let first = self.unsequenced.len();
+        lower(self);
+        for group in &mut self.unsequenced[first..] {
+            group.end = group.end.min(self.graph.edges.len());
         }
     }
 

@@ -13,12 +13,11 @@ use crate::types::{Integer, Length, Member, Shape, Type};
 pub struct Location {
     pub place: Place,
     bit_field: Option<BitField>,
-    punned: bool,
 }
 
 impl From<Place> for Location {
     fn from(place: Place) -> Self {
-        Self { place, bit_field: None, punned: false }
+        Self { place, bit_field: None }
     }
 }
 
@@ -40,6 +39,10 @@ impl<'a> Lowering<'a, '_> {
     pub fn locate(&mut self, expr: &'a Expr, may_reach_end: bool) -> Location {
         let base = match &expr.kind {
             ExprKind::Variable(id) => Base::Local(self.variable(*id)),
+            ExprKind::Entity(id) if self.symbols.bounds_section(*id) => {
+                let ty = Scalar::Pointer(self.symbols.types.pointer_to(&expr.ty));
+                Base::Pointee(self.apart(|it| it.spill(ir::Expr::Unmodelled(ty))).0)
+            }
             ExprKind::Entity(id) => {
                 self.globals.insert(*id);
                 Base::Global(self.symbols.mention(*id))
@@ -64,8 +67,9 @@ impl<'a> Lowering<'a, '_> {
 
     pub fn member(&self, mut record: Location, member: &Member) -> Location {
         let name = self.symbols.atoms[member.name].clone();
-        record.place.path.push(Step::Field(Field { name, offset: member.offset }));
-        Location { bit_field: member.bit_field, punned: record.punned || member.punned, ..record }
+        let punned = member.punned || member.ty.has(Type::MAY_ALIAS);
+        record.place.path.push(Step::Field(Field { name, offset: member.offset, punned }));
+        Location { bit_field: member.bit_field, ..record }
     }
 
     fn element(
@@ -130,7 +134,10 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::Assign(target, value) => {
                 self.assign_record(target, value, Some(local));
             }
-            ExprKind::Load(volatile) => self.read_volatile(local, volatile),
+            ExprKind::Load(volatile) => {
+                self.read_volatile(local, volatile);
+                self.synchronise(volatile);
+            }
             _ => {
                 self.effects(expr);
                 self.forget(whole(local), &expr.ty);
@@ -196,9 +203,9 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub fn access(&self, location: Location, ty: &Type) -> Access {
-        let Location { place, bit_field, punned } = location;
-        let punned = punned || ty.has(Type::MAY_ALIAS);
-        Access { place, ty: self.scalar(ty), bit_field, volatile: ty.is_volatile(), punned }
+        let Location { place, bit_field } = location;
+        let may_alias = ty.has(Type::MAY_ALIAS);
+        Access { place, ty: self.scalar(ty), bit_field, volatile: ty.is_volatile(), may_alias }
     }
 
     /// Keeps the stored value in `kept`, if there is one.
@@ -211,6 +218,7 @@ impl<'a> Lowering<'a, '_> {
             self.copy(whole(local), source.clone(), &value.ty);
         }
         self.copy(place, source, &value.ty);
+        self.synchronise(target);
     }
 
     /// Gives the stored value if it is `wanted`.
@@ -221,6 +229,7 @@ impl<'a> Lowering<'a, '_> {
         self.close(group);
         let stored = self.store(self.access(location, &target.ty), value, wanted);
         self.note_target(target);
+        self.synchronise(target);
         stored
     }
 
@@ -244,6 +253,7 @@ impl<'a> Lowering<'a, '_> {
         let old = self.updates.pop()?.old;
         let stored = self.store(access, new, wanted && !update.yields_old);
         self.note_target(&update.target);
+        self.synchronise(&update.target);
         stored.or(wanted.then_some(old))
     }
 

@@ -17,11 +17,12 @@ impl<'a> Lowering<'a, '_> {
         statements: &'a [Stmt],
         last: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let outer = self.cleanups.len();
-        statements.iter().for_each(|statement| self.statement(statement));
+        let (outer, scopes) = (self.cleanups.len(), self.open_scopes());
+        statements.iter().for_each(|statement| self.completely(|it| it.statement(statement)));
         let result = last(self);
         self.clean_up_to(outer);
         self.cleanups.truncate(outer);
+        self.close_scopes(scopes);
         result
     }
 
@@ -48,7 +49,10 @@ impl<'a> Lowering<'a, '_> {
             }
             Stmt::Loop(source) => self.repeat(source),
             Stmt::Switch(switch) => self.switch(switch),
-            Stmt::Label(label) => self.graph.reach(self.labels[label.0]),
+            Stmt::Label(label) => {
+                self.follows_label |= !self.body.labels[label.0].name.is_keyword();
+                self.graph.reach(self.labels[label.0]);
+            }
             Stmt::Goto(label) => self.goto(*label),
             Stmt::MayGoto(labels) => self.may_goto(labels),
             Stmt::ComputedGoto => {
@@ -161,10 +165,18 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn switch(&mut self, switch: &'a Switch) {
+        let done = self.exit();
+        self.completely(|it| it.go_to_case(switch, done.node));
+        self.breaks.push(done);
+        self.block(&switch.body);
+        self.breaks.pop();
+        self.graph.reach(done.node);
+    }
+
+    fn go_to_case(&mut self, switch: &'a Switch, done: NodeId) {
         let value = self.value(&switch.value);
         self.settle();
         let ty = switch.value.ty.integer().map_or(IntType::INT, |ty| ty.ir());
-        let done = self.exit();
         self.may_goto(&switch.labels.unknown);
         let (mut edges, mut misses) = (Vec::new(), Vec::new());
         for &(low, high, label) in &switch.labels.cases {
@@ -183,13 +195,9 @@ impl<'a> Lowering<'a, '_> {
             edges.push((Action::Assume(hit), self.labels[label.0]));
             misses.push(miss);
         }
-        let default = switch.labels.default.map_or(done.node, |label| self.labels[label.0]);
+        let default = switch.labels.default.map_or(done, |label| self.labels[label.0]);
         edges.push((conjunction(misses).map_or(Action::Skip, Action::Assume), default));
         self.graph.fork(edges);
-        self.breaks.push(done);
-        self.block(&switch.body);
-        self.breaks.pop();
-        self.graph.reach(done.node);
     }
 
     /// Stores the value of `expr`, a scalar or a record, in a local of its type.

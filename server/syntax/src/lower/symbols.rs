@@ -98,6 +98,14 @@ impl<'a> Symbols<'a> {
         entity.traits.weak && matches!(entity.definition, Defined::Elsewhere)
     }
 
+    /// Whether the linker defines it, as an end of a section that holds other objects.
+    pub fn bounds_section(&self, id: EntityId) -> bool {
+        let entity = self.entity(id);
+        let name = entity.link_name.as_ref().unwrap_or(&entity.name);
+        matches!(entity.definition, Defined::Elsewhere)
+            && ["__start_", "__stop_"].iter().any(|prefix| name.starts_with(prefix))
+    }
+
     pub fn string(&mut self, literal: &StringLiteral) -> Symbol {
         let symbol = Symbol { name: quoted(literal).into(), scope: Some(self.unit.clone()) };
         self.strings.entry(symbol.clone()).or_insert_with(|| {

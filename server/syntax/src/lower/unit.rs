@@ -27,6 +27,11 @@ pub fn lower(
             (entity.traits.weak, entity.alias) = (true, target.or(entity.alias));
         }
     }
+    for &(old, new) in &sources.renamed {
+        if let Some(id) = program.linked.get(&atoms[old]) {
+            program.entities[id.0].link_name.get_or_insert_with(|| atoms[new].clone());
+        }
+    }
     let scope = sources.files[FileId::MAIN.index()].path.to_string_lossy().into();
     let mut builder = Builder {
         symbols: Symbols::new(&program, atoms, &options.extra_checks, scope),
@@ -109,6 +114,9 @@ impl<'a> Builder<'a> {
                     _ if all.len() > 1 => {
                         Err(format!("`{}` is defined twice", self.symbols.entity(id).name))
                     }
+                    _ if let Some(name) = self.defined_too_late(item) => {
+                        Err(format!("it calls `{name}` before its definition can be seen"))
+                    }
                     (None, Ok(body)) => {
                         Lowering::new(&mut self.symbols, body).function(id, item.position)
                     }
@@ -119,6 +127,15 @@ impl<'a> Builder<'a> {
                 self.functions.insert(item.position, (function, lowered));
             }
         }
+    }
+
+    /// A function that the item took to have no definition, and that has one.
+    fn defined_too_late(&self, item: &Item) -> Option<&'a str> {
+        let taken = &self.symbols.program.taken_as_undefined;
+        let names = item.names.iter().filter(|it| taken.contains(&(item.position, it.0)));
+        let mut entities =
+            names.filter_map(|it| Some(self.symbols.entity(self.symbols.named(it.0)?)));
+        entities.find(|it| matches!(it.definition, Defined::Function)).map(|it| &*it.name)
     }
 
     fn skip(&mut self, item: &Item, function: Option<EntityId>) {

@@ -66,6 +66,7 @@ impl<'a> Lowering<'a, '_> {
             (ExprKind::Input, _) => Some(ir::Expr::Input(ty)),
             (ExprKind::Load(lvalue), _) => {
                 let location = self.place(lvalue);
+                self.synchronise(lvalue);
                 Some(ir::Expr::Load(self.access(location, &lvalue.ty).into()))
             }
             (ExprKind::Address(lvalue), Scalar::Pointer(ty)) => Some(self.address(lvalue, ty)),
@@ -207,7 +208,10 @@ impl<'a> Lowering<'a, '_> {
             ExprKind::Statements(statements, last) => {
                 self.block_then(statements, |it| last.iter().for_each(|last| it.effects(last)));
             }
-            ExprKind::Load(lvalue) if !expr.ty.is_scalar() => drop(self.place(lvalue)),
+            ExprKind::Load(lvalue) if !expr.ty.is_scalar() => {
+                self.place(lvalue);
+                self.synchronise(lvalue);
+            }
             _ if expr.is_lvalue() => drop(self.place(expr)),
             _ => drop(self.value(expr)),
         }

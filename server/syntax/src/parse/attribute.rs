@@ -87,6 +87,8 @@ impl Parser<'_> {
             }
             kind @ ("alias" | "weakref" | "weak" | "ifunc" | "common" | "noinit") => {
                 into.traits.weak |= kind != "alias";
+                // The loader runs the resolver.
+                into.traits.constructor |= kind == "ifunc";
                 if has_arguments {
                     into.alias = Some(literal::contents(self.text(first.atom)).into());
                 }
@@ -133,6 +135,11 @@ impl Parser<'_> {
             "DF" => Shape::Float(Floating::Double).into(),
             "XF" => Shape::Float(Floating::LongDouble).into(),
             "TF" => Shape::Float(Floating::Quad).into(),
+            // gcc has no such modes. The predefined header makes these types with them.
+            "Float32" => Shape::Float(Floating::Float32).into(),
+            "Float32x" => Shape::Float(Floating::Float32x).into(),
+            "Float64" => Shape::Float(Floating::Float64).into(),
+            "Float64x" => Shape::Float(Floating::Float64x).into(),
             _ => Type::opaque(),
         }
     }

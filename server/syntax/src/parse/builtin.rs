@@ -208,7 +208,7 @@ impl Parser<'_> {
         let first = self.type_name()?;
         self.expect(Atom::COMMA)?;
         let second = self.type_name()?;
-        if first.mentions_opaque() || second.mentions_opaque() {
+        if !first.is_fully_known() || !second.is_fully_known() {
             return Ok(Expr::unmodelled("a test of unknown types", Vec::new(), Integer::INT));
         }
         let [first, second] = [first, second].map(|ty| match ty.is_array() {
@@ -230,11 +230,13 @@ impl Parser<'_> {
 
     /// For what is not a constant in C, the answer depends on the optimiser.
     fn is_constant(&mut self) -> Parsed<Expr> {
-        let constant = matches!(
-            self.assignment()?.kind,
-            ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::String(_)
-        );
-        if constant || self.mode.constant {
+        let operand = self.assignment()?;
+        let constant =
+            matches!(operand.kind, ExprKind::Int(_) | ExprKind::Float(_) | ExprKind::String(_));
+        // gcc folds much, even `x - x`, but no variable where it must answer at once.
+        let varies = matches!(operand.kind, ExprKind::Variable(_) | ExprKind::Entity(_))
+            && !operand.ty.has(Type::CONST);
+        if constant || varies && self.mode.constant {
             return Ok(Expr::truth(constant));
         }
         let answer = Expr::unmodelled("__builtin_constant_p", Vec::new(), Integer::BOOL);

@@ -6,18 +6,34 @@ use super::builtin::builtin;
 use super::scope::Binding;
 use super::{Mode, Parsed, Parser};
 use crate::NoteKind;
-use crate::ast::{Check, Expr, ExprKind};
-use crate::token::{Atom, Evaluation, closing};
+use crate::ast::{Check, Defined, Expr, ExprKind};
+use crate::token::{Atom, Evaluation, Interner, Token, closing};
 use crate::types::{Floating, Integer, Rank, Shape, Signature, Type};
 
 const INPUT_PREFIX: &str = "__VERIFIER_nondet_";
 
 /// Whether calls of this function have a meaning of their own, so that its body does not count.
 pub fn is_known_by_name(name: &str) -> bool {
-    matches!(
-        name,
-        "assert" | "__VERIFIER_assert" | "__VERIFIER_assume" | "__VERIFIER_error" | "reach_error"
-    ) || name.starts_with(INPUT_PREFIX)
+    matches!(name, "assert" | "__VERIFIER_assert" | "__VERIFIER_error" | "reach_error")
+}
+
+/// Whether calls of this function have a meaning of their own unless the unit defines it.
+fn is_known_if_undefined(name: &str) -> bool {
+    name == "__VERIFIER_assume" || name.starts_with(INPUT_PREFIX)
+}
+
+/// Those of such functions that the tokens appear to define.
+pub fn overridden(tokens: &[Token], atoms: &Interner) -> Vec<Atom> {
+    let has_body = |name: usize| {
+        let after = closing(tokens, name + 1).and_then(|close| tokens.get(close + 1));
+        after.is_some_and(|it| it.atom == Atom::OPEN_BRACE)
+    };
+    let defined = tokens.windows(2).enumerate().filter(|&(index, pair)| {
+        pair[1].atom == Atom::OPEN_PAREN
+            && is_known_if_undefined(&atoms[pair[0].atom])
+            && has_body(index)
+    });
+    defined.map(|(_, pair)| pair[0].atom).collect()
 }
 
 impl Parser<'_> {
@@ -43,6 +59,15 @@ impl Parser<'_> {
         let signature = ty.and_then(Type::signature).cloned();
         if ty.is_some() && signature.is_none() {
             return Ok(None);
+        }
+        if is_known_if_undefined(name) {
+            let entity = self.program.linked.get(name).map(|id| &self.program.entities[id.0]);
+            if entity.is_some_and(|it| matches!(it.definition, Defined::Function))
+                || self.overridden.contains(&token.atom)
+            {
+                return Ok(None);
+            }
+            self.program.taken_as_undefined.insert((self.program.item_count, token.atom));
         }
         let signature = signature.as_deref();
         Ok(Some(if let Some(kind) = self.check_kind(token.atom) {

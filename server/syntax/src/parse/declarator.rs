@@ -68,6 +68,8 @@ impl Parser<'_> {
         let mut attributes = specifiers.attributes.clone();
         let mut derivations = Vec::new();
         let name = self.derivations(naming, &mut derivations, &mut attributes)?;
+        // Inside a declarator it may be about a function that the result points to.
+        attributes.traits.noreturn = specifiers.attributes.traits.noreturn;
         if naming != Naming::Abstract && self.keyword() == Atom::ASM {
             self.at += 1;
             let label = self.parenthesised(Self::string_literal)?;

@@ -93,7 +93,7 @@ impl Parser<'_> {
             entity.linkage = Linkage::Internal;
         }
         let is_extern = specifiers.storage == Storage::Extern;
-        let gnu_inline = attributes.gnu_inline || context.gnu_inline;
+        let gnu_inline = attributes.gnu_inline || context.is_c89;
         let inline_only = specifiers.inline && is_extern == gnu_inline;
         let (old, new) = (entity.traits, attributes.traits);
         entity.traits = Traits {

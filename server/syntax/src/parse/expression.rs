@@ -284,8 +284,10 @@ impl Parser<'_> {
         }
         // `__alignof__` gives what gcc prefers, which on i386 can be more than it needs.
         let element = ty.innermost();
-        let wide = matches!(element.shape, Shape::Int(_) | Shape::Float(Floating::Double))
-            && (ty.alignment, element.alignment, types.size(element)) == (0, 0, Some(8));
+        let wide = matches!(
+            element.shape,
+            Shape::Int(_) | Shape::Float(Floating::Double | Floating::Float32x | Floating::Float64)
+        ) && (ty.alignment, element.alignment, types.size(element)) == (0, 0, Some(8));
         let alignment =
             if wide && operator == Atom::GNU_ALIGNOF { Some(8) } else { types.alignment(&ty) };
         Ok(match alignment.filter(|_| of_type) {

@@ -26,6 +26,7 @@ mod specifier;
 mod statement;
 mod tagged;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -52,6 +53,8 @@ pub struct Program {
     pub linked: FxHashMap<holds_ir::Name, EntityId>,
     pub items: Vec<Arc<Item>>,
     pub notes: Vec<Note>,
+    /// The calls that got a meaning by name for want of a definition: the item, and the name.
+    pub taken_as_undefined: BTreeSet<(usize, Atom)>,
     /// The last item did not parse, perhaps only because the tokens ended.
     pub ends_broken: bool,
     /// A declaration in a system header does not parse.
@@ -69,6 +72,7 @@ impl Program {
             linked: FxHashMap::default(),
             items: Vec::new(),
             notes: Vec::new(),
+            taken_as_undefined: BTreeSet::new(),
             ends_broken: false,
             lacks_declarations: false,
             scopes: Scopes::default(),
@@ -94,6 +98,7 @@ impl Program {
             program: self,
             function: FunctionState::default(),
             lengths: Vec::new(),
+            overridden: check::overridden(&output.tokens, context.atoms),
             clauses_read: vec![false; output.clauses.len()],
             nesting: 0,
             deepest: 0,
@@ -110,8 +115,8 @@ pub struct Context<'a> {
     pub sources: &'a Sources,
     /// The names of asserts.
     pub asserts: &'a [Atom],
-    /// `inline` means what it did in GNU C89.
-    pub gnu_inline: bool,
+    /// It differs in what `inline` means, and in which statements are blocks.
+    pub is_c89: bool,
 }
 
 struct Parser<'a> {
@@ -125,6 +130,8 @@ struct Parser<'a> {
     function: FunctionState,
     /// Assignments of variable array lengths that types have needed and that are yet to be placed.
     lengths: Vec<Expr>,
+    /// The functions that lose their meaning by name, since the tokens define them.
+    overridden: Vec<Atom>,
     clauses_read: Vec<bool>,
     nesting: u32,
     /// The greatest depth of the tree that has been reached.

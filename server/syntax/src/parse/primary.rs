@@ -101,9 +101,13 @@ impl Parser<'_> {
         }
         let number = literal::float(text).ok_or_else(|| format!("`{text}` is not a number"))?;
         let ty: Type = match number.suffix.as_str() {
-            "" | "f64" | "f32x" => Shape::Float(Floating::Double).into(),
-            "f" | "f32" => Shape::Float(Floating::Float).into(),
-            "l" | "w" | "f64x" => Shape::Float(Floating::LongDouble).into(),
+            "f32" => Shape::Float(Floating::Float32).into(),
+            "f32x" => Shape::Float(Floating::Float32x).into(),
+            "f64" => Shape::Float(Floating::Float64).into(),
+            "f64x" => Shape::Float(Floating::Float64x).into(),
+            "" => Shape::Float(Floating::Double).into(),
+            "f" => Shape::Float(Floating::Float).into(),
+            "l" | "w" => Shape::Float(Floating::LongDouble).into(),
             "q" | "f128" => Shape::Float(Floating::Quad).into(),
             _ => Type::opaque(),
         };
@@ -186,7 +190,7 @@ impl Parser<'_> {
         let is_bit_field = control.bit_field().is_some();
         let control = self.typing.value(control)?.ty;
         let (mut chosen, mut default) = (None, None);
-        let mut known = !control.mentions_opaque() && !is_bit_field;
+        let mut known = control.is_fully_known() && !is_bit_field;
         while self.eat(Atom::COMMA) {
             let ty = if self.eat(Atom::DEFAULT) { None } else { Some(self.type_name()?) };
             self.expect(Atom::COLON)?;
@@ -194,7 +198,7 @@ impl Parser<'_> {
             match ty {
                 None => default = branch,
                 Some(ty) if ty.compatible(&control, !Type::MAY_ALIAS) => chosen = branch,
-                Some(ty) => known &= chosen.is_some() || !ty.mentions_opaque(),
+                Some(ty) => known &= chosen.is_some() || ty.is_fully_known(),
             }
         }
         self.expect(Atom::CLOSE_PAREN)?;

@@ -64,14 +64,19 @@ impl Parser<'_> {
     /// The statement that an `if`, a loop or a `switch` governs.
     fn substatement(&mut self) -> Parsed<Vec<Stmt>> {
         let mut statements = Vec::new();
-        self.labels(&mut statements)?;
-        if self.peek() == Atom::ATTRIBUTE {
-            self.skip_attributes()?;
-        }
-        self.nested(|parser| {
-            parser.scoped(|parser| parser.located(&mut statements, Self::statement))
+        self.implicit_block(|parser| {
+            parser.labels(&mut statements)?;
+            if parser.peek() == Atom::ATTRIBUTE {
+                parser.skip_attributes()?;
+            }
+            parser.nested(|parser| parser.located(&mut statements, Self::statement))
         })?;
         Ok(statements)
+    }
+
+    /// Since C99, a selection or a loop is a block, and so is each statement that it governs.
+    fn implicit_block<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.context.is_c89 { read(self) } else { self.scoped(read) }
     }
 
     /// Puts a [`Stmt::Start`] before what `read` adds, if it adds anything.
@@ -93,10 +98,11 @@ impl Parser<'_> {
             Atom::SEMICOLON => return self.expect(Atom::SEMICOLON),
             Atom::ASM => return self.asm_statement(into),
             Atom::OPEN_BRACE => self.scoped(Self::block).map(Stmt::Block),
-            Atom::IF => self.if_statement(),
-            Atom::SWITCH => self.switch_statement(),
-            Atom::WHILE | Atom::FOR => self.scoped(Self::loop_statement),
-            Atom::DO => self.do_statement(),
+            Atom::IF => self.implicit_block(Self::if_statement),
+            Atom::SWITCH => self.implicit_block(Self::switch_statement),
+            Atom::WHILE => self.implicit_block(Self::loop_statement),
+            Atom::FOR => self.scoped(Self::loop_statement),
+            Atom::DO => self.implicit_block(Self::do_statement),
             Atom::GOTO | Atom::BREAK | Atom::CONTINUE | Atom::RETURN => self.jump_statement(),
             _ => self.expression_statement(),
         };

@@ -47,6 +47,8 @@ pub struct Sources {
     pub refusal: Option<String>,
     /// `#pragma weak name` or `#pragma weak name = target`.
     pub weak: Vec<(Atom, Option<Atom>)>,
+    /// `#pragma redefine_extname old new`.
+    pub renamed: Vec<(Atom, Atom)>,
 }
 
 impl Sources {

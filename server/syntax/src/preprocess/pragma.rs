@@ -1,4 +1,5 @@
-//! The pragmas that change what a program means: `once`, `pack`, `push_macro` and `weak`.
+//! The pragmas that change what a program means: `once`, `pack`, `push_macro`, `weak` and
+//! `redefine_extname`.
 
 use super::Preprocessor;
 use crate::token::{Atom, Dialect, Kind, Token, lex, literal};
@@ -26,6 +27,7 @@ impl Preprocessor<'_> {
             ("weak", [name, target @ ..]) => {
                 state.sources.weak.push((name.atom, target.first().map(|it| it.atom)));
             }
+            ("redefine_extname", [old, new]) => state.sources.renamed.push((old.atom, new.atom)),
             (action @ ("push_macro" | "pop_macro"), [string]) => {
                 let string = self.env.atoms[string.atom].clone();
                 let name = self.env.atoms.intern(literal::contents(&string));

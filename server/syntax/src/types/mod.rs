@@ -60,7 +60,11 @@ impl Integer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Floating {
     Float,
+    Float32,
+    Float32x,
     Double,
+    Float64,
+    Float64x,
     LongDouble,
     Quad,
 }
@@ -222,6 +226,23 @@ impl Type {
         }
     }
 
+    /// Whether no part is opaque, not even a parameter.
+    pub fn is_fully_known(&self) -> bool {
+        match &self.shape {
+            Shape::Pointer(inner) | Shape::Array(inner, _) => inner.is_fully_known(),
+            Shape::Function(it) => {
+                it.parameters.iter().flatten().chain([&it.result]).all(Self::is_fully_known)
+            }
+            shape => !matches!(shape, Shape::Opaque(_)),
+        }
+    }
+
+    /// Whether a call without a prototype passes it as another type.
+    fn is_promoted(&self) -> bool {
+        matches!(self.shape, Shape::Float(Floating::Float))
+            || self.integer().is_some_and(|it| it.rank < Rank::Int)
+    }
+
     /// C's compatibility of types, in which only the given qualifiers count.
     pub fn compatible(&self, other: &Self, qualifiers: u8) -> bool {
         (self.qualifiers ^ other.qualifiers) & qualifiers == 0 && self.same_shape(other, qualifiers)
@@ -244,12 +265,16 @@ impl Type {
             }
             (Shape::Function(a), Shape::Function(b)) => {
                 let same = |(a, b): (&Type, &Type)| a.same_shape(b, qualifiers);
-                let parameters = a.parameters.as_ref().zip(b.parameters.as_ref());
                 Arc::ptr_eq(a, b)
                     || same((&a.result, &b.result))
                         && a.variadic == b.variadic
-                        && parameters
-                            .is_none_or(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(same))
+                        && match (&a.parameters, &b.parameters) {
+                            (Some(a), Some(b)) => a.len() == b.len() && a.iter().zip(b).all(same),
+                            (Some(only), None) | (None, Some(only)) => {
+                                !only.iter().any(Self::is_promoted)
+                            }
+                            (None, None) => true,
+                        }
             }
             _ => false,
         }

@@ -46,6 +46,10 @@ impl Types {
                 Shape::Float(Floating::Float) => break "float".into(),
                 Shape::Float(Floating::Double) => break "double".into(),
                 Shape::Float(Floating::LongDouble) => break "long double".into(),
+                Shape::Float(Floating::Float32) => break "_Float32".into(),
+                Shape::Float(Floating::Float32x) => break "_Float32x".into(),
+                Shape::Float(Floating::Float64) => break "_Float64".into(),
+                Shape::Float(Floating::Float64x) => break "_Float64x".into(),
                 Shape::Float(Floating::Quad) => break "_Float128".into(),
                 Shape::Void | Shape::Opaque(_) => break "void".into(),
             };

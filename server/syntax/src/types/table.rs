@@ -136,9 +136,13 @@ impl Types {
     pub fn scalar(&self, ty: &Type) -> Option<Scalar> {
         Some(match &ty.shape {
             Shape::Int(integer) => Scalar::Int(integer.ir()),
-            Shape::Float(Floating::Float) => Scalar::Float(FloatType::Single),
-            Shape::Float(Floating::Double) => Scalar::Float(FloatType::Double),
-            Shape::Float(Floating::LongDouble) if self.target.model == DataModel::Ilp32 => {
+            Shape::Float(Floating::Float | Floating::Float32) => Scalar::Float(FloatType::Single),
+            Shape::Float(Floating::Double | Floating::Float32x | Floating::Float64) => {
+                Scalar::Float(FloatType::Double)
+            }
+            Shape::Float(Floating::LongDouble | Floating::Float64x)
+                if self.target.model == DataModel::Ilp32 =>
+            {
                 Scalar::Float(FloatType::Other { bytes: 12 })
             }
             Shape::Float(_) => Scalar::Float(FloatType::Other { bytes: 16 }),

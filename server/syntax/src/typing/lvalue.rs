@@ -147,7 +147,7 @@ impl Typing<'_> {
 
     fn write_opaque(&mut self, target: Expr, value: Expr) -> Typed {
         // Nothing that is modelled can read a variable of unknown type, except through its address.
-        let writes = !matches!(target.kind, ExprKind::Variable(_));
+        let writes = !matches!(target.kind, ExprKind::Variable(_)) || target.ty.has(Type::ATOMIC);
         let (ty, operands) = (target.ty.unqualified(), vec![target, self.value(value)?]);
         Ok(Expr::new(ExprKind::Unmodelled { what: UNKNOWN_TYPE, operands, writes }, ty))
     }

@@ -83,6 +83,23 @@ fn a_run_passes_the_start_of_each_statement_that_it_executes() {
 }
 
 #[test]
+fn a_local_is_visible_in_its_block_unless_another_hides_it() {
+    let translation = translate(
+        "int f(int n, int m) { int k = 0; { int n = 1, j = 2; k++; } k--; m++; return k; }",
+    );
+    let visible = |statement| {
+        let mut statements = function(&translation, "f").statements.iter();
+        let (_, node) = statements.find(|it| text(&translation, it.0) == statement).unwrap();
+        Vec::from_iter(translation.unit.procedures[0].visible_at(*node).iter().map(|it| it.0))
+    };
+    // After the parameters comes the result.
+    let (outer_n, m, k, inner_n, j) = (0, 1, 3, 4, 5);
+    assert_eq!(visible("k++;"), [m, k, inner_n, j]);
+    assert_eq!(visible("k--;"), [m, k]);
+    assert_eq!(visible("m++;"), [outer_n, m, k]);
+}
+
+#[test]
 fn a_system_header_has_no_values_and_no_statements() {
     let options = Options { system_dirs: vec!["/system".into()], ..Options::default() };
     let header = [("/system/g.h", "static int g(int x) { return x; }")];
