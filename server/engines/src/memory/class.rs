@@ -33,7 +33,7 @@ const CHARACTER: Class = Class::Typed(Kind::Integer { bytes: 1 }, Position::Unkn
 
 impl Class {
     pub fn of(access: &Access) -> Self {
-        if access.punned {
+        if access.is_punned() {
             return Self::Bytes;
         }
         let kind = match access.ty {

@@ -1,7 +1,8 @@
 //! What the common functions of libc and POSIX write and return.
 //!
 //! None of them calls back or keeps a pointer argument. The insides of a `FILE` are taken
-//! to be hidden from the program.
+//! to be hidden from the program. Where a program hooks into streams or the allocator, linking
+//! makes the functions that use them opaque, so a new such model must be listed there too.
 
 use holds_ir::{Argument, Base, Call, Datum, Expr, Initializer};
 

@@ -64,12 +64,10 @@ impl<'a> Footprint<'a> {
             group.operands.iter().flat_map(|operand| &operand.values).flat_map(Expr::descendants);
         let loads: BTreeSet<&Expr> =
             values.filter(|value| matches!(value, Expr::Load(_))).collect();
-        let last = self
-            .procedure
-            .edges
+        let last = self.procedure.edges[end..group.end]
             .iter()
             .rposition(|edge| edge.action.expressions().any(|expr| loads.contains(expr)));
-        start..last.map_or(end, |last| end.max(last + 1))
+        start..last.map_or(end, |last| end + last + 1)
     }
 
     fn add_reads(&self, value: &Expr, regions: &mut BTreeSet<Region>) {

@@ -26,10 +26,9 @@ mod specifier;
 mod statement;
 mod tagged;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use builtin::is_builtin;
 
@@ -54,7 +53,7 @@ pub struct Program {
     pub items: Vec<Arc<Item>>,
     pub notes: Vec<Note>,
     /// The calls that got a meaning by name for want of a definition: the item, and the name.
-    pub taken_as_undefined: BTreeSet<(usize, Atom)>,
+    pub taken_as_undefined: FxHashSet<(usize, Atom)>,
     /// The last item did not parse, perhaps only because the tokens ended.
     pub ends_broken: bool,
     /// A declaration in a system header does not parse.
@@ -72,7 +71,7 @@ impl Program {
             linked: FxHashMap::default(),
             items: Vec::new(),
             notes: Vec::new(),
-            taken_as_undefined: BTreeSet::new(),
+            taken_as_undefined: FxHashSet::default(),
             ends_broken: false,
             lacks_declarations: false,
             scopes: Scopes::default(),

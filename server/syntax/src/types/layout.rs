@@ -82,7 +82,10 @@ impl Types {
                     ty,
                     offset: start / 8,
                     bit_field: width.map(|width| BitField { offset: (start % 8) as u8, width }),
-                    punned: packing.is_union || packed || capped(natural) < natural,
+                    punned: packing.is_union
+                        || packing.may_alias
+                        || packed
+                        || capped(natural) < natural,
                 });
             }
         }

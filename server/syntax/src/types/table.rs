@@ -15,7 +15,7 @@ pub struct Member {
     pub ty: Type,
     pub offset: u64,
     pub bit_field: Option<BitField>,
-    /// It lies in a union, or is packed.
+    /// It lies in a union or a `may_alias` record, or is packed.
     pub punned: bool,
 }
 

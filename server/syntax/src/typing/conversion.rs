@@ -18,8 +18,11 @@ impl Typing<'_> {
             Shape::Function(_) => self.address(expr),
             Shape::Void => Ok(expr.discarded()),
             _ if self.is_opaque(&expr) => {
-                let ty = expr.ty.unqualified();
-                Ok(Expr::unmodelled(UNKNOWN_TYPE, vec![expr], ty))
+                let (ty, writes) = (expr.ty.unqualified(), expr.ty.has(Type::ATOMIC));
+                Ok(Expr::new(
+                    ExprKind::Unmodelled { what: UNKNOWN_TYPE, operands: vec![expr], writes },
+                    ty,
+                ))
             }
             _ => {
                 let (ty, bit_field, extent) =

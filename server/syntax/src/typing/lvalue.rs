@@ -29,9 +29,15 @@ impl Typing<'_> {
 
     pub fn address(&mut self, lvalue: Expr) -> Typed {
         let ty = lvalue.ty.clone().pointer();
+        let mut object = &lvalue;
+        while let ExprKind::Member(outer, ..) | ExprKind::Element(outer, _) = &object.kind {
+            object = outer;
+        }
+        if let ExprKind::Variable(id) | ExprKind::CompoundLiteral(id, _) = object.kind {
+            self.variables[id.0].address_taken = true;
+        }
         match lvalue.kind {
             ExprKind::Deref(pointer) => return self.convert(*pointer, &ty),
-            ExprKind::Variable(id) => self.variables[id.0].address_taken = true,
             _ if !lvalue.is_lvalue() && self.is_opaque(&lvalue) => {
                 return Ok(Expr::unmodelled(UNKNOWN_TYPE, vec![lvalue], ty));
             }

@@ -6,6 +6,7 @@ use holds_engines::Callers;
 use holds_ir::Symbol;
 
 use super::graph::{Graph, closure};
+use super::libc::is_allocator;
 use super::profile::{UnitProfile, is_main};
 use super::symbols::{Definition, FunctionId, Symbols};
 
@@ -99,7 +100,9 @@ fn let_loose_by_units(units: &[&UnitProfile], symbols: &Symbols) -> Vec<Function
             .chain(stray.flat_map(|text| &text.mentions));
         denoted(symbols, index, names)
     };
-    units.iter().enumerate().flat_map(of_unit).collect()
+    let called_by_libc =
+        (0..symbols.definitions.len()).filter(|&it| is_allocator(&symbols.definitions[it].symbol));
+    units.iter().enumerate().flat_map(of_unit).chain(called_by_libc).collect()
 }
 
 /// The functions that `function` can cause to run, other than by a resolved call.

@@ -7,6 +7,7 @@ mod callers;
 mod circle;
 mod globals;
 mod graph;
+mod libc;
 mod profile;
 mod symbols;
 #[cfg(test)]

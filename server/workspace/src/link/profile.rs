@@ -53,6 +53,13 @@ impl UnitProfile {
         !self.unit.constructors.is_empty() || placed.any(|it| initial_values(it).any(is_function))
     }
 
+    /// Every function that it calls or takes the address of, among other symbols.
+    pub fn mentioned_functions(&self) -> impl Iterator<Item = &Symbol> {
+        let lowered = self.procedures.iter().flat_map(|it| it.callees.iter().chain(&it.addressed));
+        let unlowered = self.unit.unlowered.iter().flat_map(|text| &text.mentions);
+        lowered.chain(unlowered).chain(&self.addressed)
+    }
+
     pub fn defines_main(&self) -> bool {
         let lowered = self.unit.procedures.iter().map(|procedure| &procedure.symbol);
         let unlowered = self.unit.unlowered.iter().filter_map(|text| text.function.as_ref());

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use holds_ir::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::libc::Hooks;
 use super::profile::{ProcedureProfile, UnitProfile};
 
 /// Indexes [`Symbols::definitions`].
@@ -49,6 +50,7 @@ pub struct Symbols {
     pub first_of_unit: Vec<FunctionId>,
     by_symbol: FxHashMap<Symbol, Vec<FunctionId>>,
     defines_main: Vec<bool>,
+    hooks: Hooks,
     /// What unreadable text outside any known function names, and so may define.
     pub in_stray_text: FxHashSet<Symbol>,
 }
@@ -77,6 +79,7 @@ impl Symbols {
                 }
             }
         }
+        symbols.hooks = Hooks::new(units, symbols.by_symbol.keys());
         symbols
     }
 
@@ -90,7 +93,9 @@ impl Symbols {
         let is_bound = all.iter().any(|it| is_own(it) && !self.definitions[*it].replaceable);
         let candidates: Vec<_> = all.iter().copied().filter(|it| !is_bound || is_own(it)).collect();
         match candidates[..] {
-            [] if !self.in_stray_text.contains(symbol) => Resolution::Absent,
+            [] if !self.in_stray_text.contains(symbol) && !self.hooks.affect(symbol) => {
+                Resolution::Absent
+            }
             [only] if self.is_usable_from(unit, &self.definitions[only]) => {
                 Resolution::Defined(only)
             }
