@@ -107,6 +107,9 @@ pub enum Action {
 }
 
 impl Action {
+    /// Names the [`Action::Unmodelled`] that stands for other threads at an atomic access.
+    pub const SYNCHRONISATION: &str = "an atomic access";
+
     /// The places that the action itself names, outside its expressions.
     pub fn places(&self) -> Vec<&Place> {
         match self {

@@ -235,6 +235,8 @@ impl<'m, 'p> Machine<'m, 'p> {
                     let (target, source) = (self.locate(target)?, self.locate(source)?);
                     self.copy(target, source, *size)?;
                 }
+                // There is one thread.
+                Action::Unmodelled { what, .. } if &**what == Action::SYNCHRONISATION => {}
                 Action::Unmodelled { what, .. } => {
                     return Err(Stop::Unmodelled(what.clone()).into());
                 }

@@ -68,7 +68,7 @@ impl<'a> Lowering<'a, '_> {
     /// An access to an `_Atomic` object lets in what other threads have written.
     pub fn synchronise(&mut self, accessed: &Expr) {
         if accessed.ty.has(Type::ATOMIC) {
-            let what = "an atomic access".into();
+            let what = Action::SYNCHRONISATION.into();
             self.emit(Action::Unmodelled { what, arguments: Vec::new() });
         }
     }
