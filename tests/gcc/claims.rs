@@ -11,9 +11,49 @@ use crate::subject::Subject;
 pub struct Check {
     file: String,
     pub line: usize,
+    pub column: usize,
     pub kind: String,
     pub text: String,
     pub verdict: String,
+    pub callee: Option<String>,
+    pub needs: Option<String>,
+    pub needs_in: Option<String>,
+    #[serde(default)]
+    pub chains: Vec<Chain>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Chain {
+    pub functions: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Call {
+    pub line: usize,
+    pub facts: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Hover {
+    pub line: usize,
+    pub text: String,
+    /// The facts hold after the statement, and not before it.
+    pub is_target: bool,
+    pub facts: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Stack {
+    pub calls: Vec<Call>,
+    pub repeats: bool,
+    pub facts: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Stacks {
+    pub line: usize,
+    pub found: Vec<Stack>,
+    pub is_complete: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -26,26 +66,38 @@ pub struct Loop {
 pub struct Function {
     file: String,
     pub line: usize,
+    pub name: String,
+    pub called_with: Option<Vec<Call>>,
     pub requires: Vec<String>,
     pub ensures: Vec<String>,
     pub loops: Vec<Loop>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 pub struct Claims {
     pub checks: Vec<Check>,
     pub functions: Vec<Function>,
+    /// From [`crate::editor`], like the next.
+    #[serde(skip)]
+    pub hovers: Vec<Hover>,
+    #[serde(skip)]
+    pub stacks: Vec<Stacks>,
 }
 
 impl Claims {
     /// Analyses the subjects in one process, and gives the claims about each in order.
-    pub fn about(subjects: &[&Subject], folder: &Path) -> Result<Vec<Self>, String> {
+    pub fn about(
+        subjects: &[&Subject],
+        flags: &[&str],
+        folder: &Path,
+    ) -> Result<Vec<Self>, String> {
         for subject in subjects {
             std::fs::write(folder.join(subject.file_name()), &subject.analysed).unwrap();
         }
         let binary = std::env::var_os("HOLDS_BINARY");
         let output = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_holds").into()))
             .args(["check", "--no-cache", "--format", "json"])
+            .args(flags)
             .args(subjects.iter().map(|subject| subject.file_name()))
             .current_dir(folder)
             .output()
@@ -63,6 +115,7 @@ impl Claims {
         Self {
             checks: self.checks.iter().filter(|it| it.file == name).cloned().collect(),
             functions: self.functions.iter().filter(|it| it.file == name).cloned().collect(),
+            ..Self::default()
         }
     }
 

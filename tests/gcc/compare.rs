@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::claims::Claims;
 use crate::compiled::{self, Run};
-use crate::instrument::instrument;
+use crate::instrument::{Claim, instrument};
 use crate::interpret::Lowered;
 use crate::report::{Fault, Report};
 use crate::subject::Subject;
@@ -44,7 +44,8 @@ fn compare_together(
     report: &mut Report,
 ) -> Result<(), String> {
     let lowered = subjects.iter().map(|it| Lowered::of(it)).collect::<Result<Vec<_>, _>>()?;
-    let claims = Claims::about(subjects, folder)?;
+    let mut claims = Claims::about(subjects, &[], folder)?;
+    crate::editor::ask(subjects, folder, &mut claims);
     let programs =
         subjects.iter().zip(&claims).map(|(&it, claims)| Ok((it, instrument(it, claims)?)));
     let programs = programs.collect::<Result<Vec<_>, String>>()?;
@@ -59,7 +60,7 @@ fn compare_together(
 struct Judge<'a> {
     subject: &'a Subject,
     claims: &'a Claims,
-    facts: &'a [String],
+    facts: &'a [Claim],
 }
 
 impl Judge<'_> {
@@ -79,7 +80,9 @@ impl Judge<'_> {
             );
             let unseen = undefined(&interpreted.ending) && !undefined(&run.trace.ending);
             report.count("runs whose undefined behaviour gcc missed", unseen.into());
-            report.count("fact tests", run.facts_tested);
+            for &(fact, tests) in &run.facts_tested {
+                report.count(&format!("tests of {}", self.facts[fact].kind), tests);
+            }
             report.count("fact tests without a value", run.facts_without_value);
             // The behaviour lies somewhere after the last event, so what follows that is not judged.
             let events = interpreted.events.len();
@@ -87,8 +90,9 @@ impl Judge<'_> {
             let mut faults = Vec::from_iter(
                 difference(&run.trace, &interpreted).map(|it| (Fault::Interpreter, it)),
             );
-            if let Some((_, fact)) = run.false_facts.iter().find(|(after, _)| judged(*after)) {
-                faults.push((Fault::Fact, format!("{} is false", self.facts[*fact])));
+            for (_, fact) in run.false_facts.iter().filter(|(after, _)| judged(*after)) {
+                report.count(&format!("false facts of {}", self.facts[*fact].kind), 1);
+                faults.push((Fault::Fact, format!("{} is false", self.facts[*fact].description)));
             }
             faults.extend(self.wrong_verdict(run, judged).map(|it| (Fault::Verdict, it)));
             for (fault, message) in faults {

@@ -15,7 +15,8 @@ pub struct Run {
     /// Lines that have a check of a precondition.
     pub calls: Vec<(usize, usize)>,
     pub false_facts: Vec<(usize, usize)>,
-    pub facts_tested: usize,
+    /// How often each fact was.
+    pub facts_tested: Vec<(usize, usize)>,
     pub facts_without_value: usize,
 }
 
@@ -33,15 +34,17 @@ pub fn output_of(command: &mut Command) -> Result<String, String> {
 /// Gives the command that runs the compiled text.
 pub fn compile(text: &str, flags: &[&str], folder: &Path) -> Result<Command, String> {
     std::fs::write(folder.join("compiled.c"), text).unwrap();
-    let fixed = ["-O0", "-w", "-pipe", "-fmax-errors=1", "compiled.c", "-o", "compiled"];
-    output_of(Command::new("gcc").args(fixed).args(flags).current_dir(folder))?;
+    let fixed = ["-O0", "-w", "-pipe", "compiled.c", "-o", "compiled"];
+    let terse = ["-fmax-errors=1", "-ftrack-macro-expansion=0", "-fno-diagnostics-show-caret"];
+    output_of(Command::new("gcc").args(fixed).args(terse).args(flags).current_dir(folder))?;
     Ok(Command::new(folder.join("compiled")))
 }
 
 /// For each program, its runs in the order of [`Subject::inputs`].
 pub fn run(programs: &[(&Subject, Instrumented)], folder: &Path) -> Result<Vec<Vec<Run>>, String> {
+    let facts = programs.iter().map(|(_, it)| it.facts.len()).max().unwrap_or(0);
     let mut text = format!(
-        "#define INPUTS_PER_RUN {INPUTS_PER_RUN}\n#define MOST_EVENTS {MOST_EVENTS}\n{RUNTIME}"
+        "#define MOST_FACTS {facts}\n#define INPUTS_PER_RUN {INPUTS_PER_RUN}\n#define MOST_EVENTS {MOST_EVENTS}\n{RUNTIME}"
     );
     let (mut drivers, mut script, mut counts) = (Vec::new(), String::new(), Vec::new());
     for (index, (subject, instrumented)) in programs.iter().enumerate() {
@@ -76,7 +79,10 @@ fn read_run(lines: &mut std::str::Lines) -> Run {
             "F" => events.push(Event::Failed(number())),
             "C" => run.calls.push((events.len(), number())),
             "X" => run.false_facts.push((events.len(), number())),
-            "T" => run.facts_tested = number(),
+            "T" => {
+                let (fact, tests) = rest.split_once(' ').expect("a fact and a count");
+                run.facts_tested.push((fact.parse().unwrap(), tests.parse().unwrap()));
+            }
             "V" => run.facts_without_value = number(),
             "." => {
                 run.trace.ending = match rest {

@@ -9,6 +9,7 @@ use holds_syntax::Options;
 use crate::compiled::{compile, output_of};
 use crate::interpret::translate;
 use crate::report::{Fault, Report};
+use crate::undefined::KINDS;
 
 const HEADERS: &str = "/usr/include/csmith";
 /// Some of the programs never end.
@@ -23,7 +24,11 @@ pub fn compare(seed: u64) -> Report {
     csmith.args((!has_volatiles).then_some("--no-volatiles"));
     let text = output_of(csmith.current_dir(&folder)).unwrap();
     let mut report = Report::default();
-    match compare_checksums(&text, has_volatiles, folder.path()) {
+    // No opt-in check may fail in them, or change what they print.
+    let extra_checks = if seed.is_multiple_of(2) { KINDS.into() } else { Default::default() };
+    let options =
+        Options { include_dirs: vec![HEADERS.into()], extra_checks, ..Options::default() };
+    match compare_checksums(&text, &options, has_volatiles, folder.path()) {
         Ok(outcome) => report.count(outcome, 1),
         Err(message) => {
             report.disagree_on(Fault::Interpreter, format!("csmith_{seed}.c"), text, message)
@@ -34,11 +39,11 @@ pub fn compare(seed: u64) -> Report {
 
 fn compare_checksums(
     text: &str,
+    options: &Options,
     has_volatiles: bool,
     folder: &Path,
 ) -> Result<&'static str, String> {
-    let translation =
-        translate(text, &Options { include_dirs: vec![HEADERS.into()], ..Options::default() })?;
+    let translation = translate(text, options)?;
     let program = Program::link([&translation.unit]);
     let mut run = Interpreter::new(&program, Limits { fuel: FUEL, ..Limits::default() });
     match run.run_main(&mut NoInputs, &mut ()) {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use holds_ir::interpreter::{
     Inputs, Interpreter, Limits, Memory, Observer, Program, Source, Stop, Value, View,
 };
-use holds_ir::{CheckId, NodeId, Procedure, Scalar, Symbol};
+use holds_ir::{CheckId, CheckKind, NodeId, Procedure, Scalar, Symbol};
 use holds_syntax::{Buffer, Files, Frontend, Options, Span, Translation};
 
 use crate::subject::Subject;
@@ -16,7 +16,7 @@ use crate::trace::{Ending, Event, MOST_EVENTS, Trace};
 /// More than any generated program needs to reach [`MOST_EVENTS`].
 const FUEL: u64 = 400 * MOST_EVENTS as u64;
 /// Enough for nearly every run, and far quicker where one does not end.
-const FIRST_FUEL: u64 = 12 * MOST_EVENTS as u64;
+pub const FIRST_FUEL: u64 = 12 * MOST_EVENTS as u64;
 
 struct Disk;
 
@@ -41,6 +41,20 @@ pub fn translate(text: &str, options: &Options) -> Result<Translation, String> {
     }
 }
 
+/// The program with its driver. No line moves, and only the second one's columns do.
+pub fn translate_subject(subject: &Subject, checks: &[CheckKind]) -> Result<Translation, String> {
+    let program = subject.text.replacen("\n", "\nint printf(const char *, ...); ", 1);
+    let extra_checks = checks.iter().copied().collect();
+    let options = Options { ignore_host_headers: true, extra_checks, ..Options::default() };
+    translate(&(program + &subject.driver), &options)
+}
+
+/// Its line and column, counted from 1.
+pub fn position(translation: &Translation, span: Span) -> (usize, usize) {
+    let before = &translation.file(span.file).text[..span.start as usize];
+    (before.matches('\n').count() + 1, before.len() - before.rfind('\n').map_or(0, |it| it + 1) + 1)
+}
+
 /// The lines of a function's events.
 struct Lines {
     entry: usize,
@@ -57,13 +71,9 @@ pub struct Lowered {
 
 impl Lowered {
     pub fn of(subject: &Subject) -> Result<Self, String> {
-        // The declaration shares the line after the `#include`, so that no line moves.
-        let program = subject.text.replacen("\n", "\nint printf(const char *, ...); ", 1);
-        let text = program + &subject.driver;
-        let translation =
-            translate(&text, &Options { ignore_host_headers: true, ..Options::default() })?;
+        let translation = translate_subject(subject, &[])?;
         let driver = Symbol::external(&subject.driver_name());
-        let line = |span: Span| text[..span.start as usize].matches('\n').count() + 1;
+        let line = |span: Span| position(&translation, span).0;
         let last_line = subject.text.lines().count();
         let functions = translation.functions.iter().filter(|it| line(it.name) <= last_line);
         let lines = functions.filter_map(|function| {
@@ -105,7 +115,7 @@ impl Lowered {
     }
 }
 
-struct Script<'a>(std::iter::Cycle<std::slice::Iter<'a, i32>>);
+pub struct Script<'a>(pub std::iter::Cycle<std::slice::Iter<'a, i32>>);
 
 impl Inputs for Script<'_> {
     fn choose(&mut self, source: Source<'_>, ty: Scalar, memory: &mut Memory<'_>) -> Option<Value> {

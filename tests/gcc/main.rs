@@ -3,12 +3,16 @@
 //! On every run of gcc's build, up to any undefined behaviour: the interpreter does the same, no
 //! `proved` check fails, no `unreachable` one is reached, and every shown fact is true. A
 //! disagreement is printed with the saved program, whose name has its seed; `cargo xtask gcc 1 SEED`
-//! runs it again. `HOLDS_BINARY` names another build of holds to compare.
+//! runs it again. `HOLDS_BINARY` names another build of `holds check` to compare.
 
 mod claims;
+#[path = "../lsp/client.rs"]
+#[allow(dead_code, reason = "the tests of the server use the rest")]
+mod client;
 mod compare;
 mod compiled;
 mod csmith;
+mod editor;
 mod generate;
 mod instrument;
 mod interpret;
@@ -16,6 +20,7 @@ mod planted;
 mod report;
 mod subject;
 mod trace;
+mod undefined;
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -25,21 +30,35 @@ use std::time::Instant;
 use report::Report;
 
 const QUICK_PROGRAMS: u64 = 40;
+const QUICK_RECKLESS_PROGRAMS: u64 = 20;
 const QUICK_CSMITH_PROGRAMS: u64 = 8;
 /// Programs that share one process of holds and one of gcc.
 const BATCH: u64 = 20;
 /// In the long comparison, one Csmith program goes with this many of ours.
 const PROGRAMS_PER_CSMITH: u64 = 20;
+/// And one program for the opt-in checks goes with this many.
+const PROGRAMS_PER_RECKLESS: u64 = 4;
 
 #[test]
 fn generated_programs_agree_with_gcc() {
     let report = sweep(0..QUICK_PROGRAMS, BATCH, compare_generated);
     assert!(report.disagreements.is_empty(), "{report}");
-    for covered in ["checks proved", "checks unreachable", "fact tests"] {
-        assert!(report.total(covered) > 0, "no {covered}:\n{report}");
+    let facts = ["ensures", "invariant", "called with", "need", "value", "stack"];
+    let checks = ["checks proved", "checks unreachable"].map(str::to_owned);
+    for covered in checks.into_iter().chain(facts.map(|kind| format!("tests of {kind}"))) {
+        assert!(report.total(&covered) > 0, "no {covered}:\n{report}");
     }
     let unconfirmed = report.total("runs whose undefined behaviour gcc missed");
     assert!(unconfirmed * 20 < report.total("runs"), "{report}");
+}
+
+#[test]
+fn undefined_behaviour_meets_a_check_that_is_not_proved() {
+    let report = sweep(0..QUICK_RECKLESS_PROGRAMS, BATCH, compare_reckless);
+    assert!(report.disagreements.is_empty(), "{report}");
+    for covered in ["opt-in checks proved", "runs that fail a check of Overflow"] {
+        assert!(report.total(covered) > 0, "no {covered}:\n{report}");
+    }
 }
 
 #[test]
@@ -60,11 +79,18 @@ fn many_programs_agree_with_gcc() {
     let generated = sweep(first..first + count, BATCH, compare_generated);
     let csmith_seeds = first..first + count.div_ceil(PROGRAMS_PER_CSMITH);
     let csmith = sweep(csmith_seeds, 1, |seeds| csmith::compare(seeds.start));
-    assert_eq!(generated.disagreements.len() + csmith.disagreements.len(), 0, "disagreements");
+    let reckless_seeds = first..first + count.div_ceil(PROGRAMS_PER_RECKLESS);
+    let reckless = sweep(reckless_seeds, BATCH, compare_reckless);
+    let found = [generated, csmith, reckless].map(|report| report.disagreements.len());
+    assert_eq!(found, [0; 3], "disagreements");
 }
 
 fn compare_generated(seeds: Range<u64>) -> Report {
     compare::compare(&seeds.map(generate::generate).collect::<Vec<_>>())
+}
+
+fn compare_reckless(seeds: Range<u64>) -> Report {
+    undefined::compare(&seeds.map(generate::generate_reckless).collect::<Vec<_>>())
 }
 
 /// Shares batches of seeds among the cores, and reports progress.

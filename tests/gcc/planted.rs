@@ -6,23 +6,28 @@
 use crate::compare::compare;
 use crate::report::Fault;
 use crate::subject::Subject;
-use crate::{generate, on_large_stack};
+use crate::{generate, on_large_stack, undefined};
 
 const DRIVER: &str = "void drive_0(void) { f(__VERIFIER_nondet_int()); }\n";
 
 fn faults(functions: &str, rule: Option<(&str, &str)>) -> Vec<Fault> {
+    let subject = planted(functions, rule);
+    on_large_stack(|| compare(&[subject])).disagreements.iter().map(|it| it.fault).collect()
+}
+
+fn planted(functions: &str, rule: Option<(&str, &str)>) -> Subject {
     let text = format!("#include <assert.h>\nint __VERIFIER_nondet_int(void);\n{functions}");
     let mut subject = Subject::new(0, &text, DRIVER);
     if let Some((real, believed)) = rule {
         subject.analysed = text.replace(real, believed);
     }
-    on_large_stack(|| compare(&[subject])).disagreements.iter().map(|it| it.fault).collect()
+    subject
 }
 
 #[track_caller]
 fn check(functions: &str, real: &str, believed: &str, caught_as: Fault) {
     assert_eq!(faults(functions, None), []);
-    assert_eq!(faults(functions, Some((real, believed))), [caught_as]);
+    assert!(faults(functions, Some((real, believed))).contains(&caught_as));
 }
 
 #[test]
@@ -87,6 +92,53 @@ void f(int n) {
 ";
     assert_eq!(faults(functions, None), []);
     assert!(faults(functions, Some(("unsigned char", "int"))).contains(&Fault::Verdict));
+}
+
+#[test]
+fn a_wrong_argument_shows_in_each_fact_that_depends_on_the_caller() {
+    let functions = "\
+static int g(int m) {
+    return m;
+}
+void f(int n) {
+    g(3);
+}
+";
+    let subject = planted(functions, Some(("g(3)", "g(4)")));
+    let report = on_large_stack(|| compare(&[subject]));
+    for kind in ["called with", "value", "stack"] {
+        assert!(report.total(&format!("false facts of {kind}")) > 0, "no {kind}:\n{report}");
+    }
+}
+
+#[test]
+fn a_need_that_is_too_weak_is_a_false_fact() {
+    let functions = "\
+void f(int n) {
+    if (n > 0) {
+        assert(n > 4);
+    }
+}
+";
+    let subject = planted(functions, Some(("n > 4", "n > 1")));
+    assert!(on_large_stack(|| compare(&[subject])).total("false facts of need") > 0);
+}
+
+#[test]
+fn a_divisor_that_is_taken_to_be_positive_gives_a_wrong_proof() {
+    let functions = "\
+void f(int n) {
+    if (n > -1) {
+        n = 6 / n;
+    }
+}
+";
+    let faults = |rule| {
+        let report = on_large_stack(|| undefined::compare(&[planted(functions, rule)]));
+        Vec::from_iter(report.disagreements.iter().map(|it| it.fault))
+    };
+    assert_eq!(faults(None), []);
+    assert_eq!(faults(Some(("-1", "+1"))), [Fault::Verdict]);
 }
 
 #[test]

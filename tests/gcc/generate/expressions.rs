@@ -55,14 +55,25 @@ impl Generator {
     }
 
     pub fn variable(&mut self) -> String {
-        self.element(12)
+        self.accessed_element(12)
             .or_else(|| self.recent(self.scope.readable.clone()))
             .unwrap_or_else(|| self.constant())
     }
 
     /// Every function declares a local first, so there is always one.
     pub fn target(&mut self) -> String {
-        self.element(15).or_else(|| self.recent(self.scope.writable.clone())).expect("a local")
+        self.accessed_element(15)
+            .or_else(|| self.recent(self.scope.writable.clone()))
+            .expect("a local")
+    }
+
+    /// Only an array that is declared in sight has bounds to check. Parameters are named `n`.
+    fn accessed_element(&mut self, percent: u32) -> Option<String> {
+        let arrays = self.scope.arrays.iter().filter(|name| !name.starts_with('n'));
+        match (self.recent(arrays.cloned().collect()), self.recent(self.scope.readable.clone())) {
+            (Some(array), Some(index)) if self.risky() => Some(format!("{array}[{index}]")),
+            _ => self.element(percent),
+        }
     }
 
     fn element(&mut self, percent: u32) -> Option<String> {
@@ -93,6 +104,9 @@ impl Generator {
             return self.atom();
         }
         let left = self.expression(depth - 1);
+        if self.risky() {
+            return format!("({left} {} {})", self.pick(&["/", "%", "<<", ">>"]), self.variable());
+        }
         if !self.spicy() {
             return match self.random.u32(..5) {
                 0 => format!("({} * {left})", self.random.u32(2..5)),

@@ -39,25 +39,24 @@ impl Generator {
             });
         }
         let names: Vec<_> = parameters.iter().map(|_| self.fresh("n")).collect();
-        let declared: Vec<_> =
-            parameters.iter().zip(&names).map(|(&it, name)| self.parameter(it, name)).collect();
-        let storage = if is_static { "static " } else { "" };
+        let signature = Signature { name, result: self.result, parameters, is_static };
+        let header = self.header(&signature, &names);
         self.line("");
-        self.line(format!("{storage}{} {name}({}) {{", self.result, declared.join(", ")));
+        self.line(format!("{header} {{"));
         if self.chance(15) {
             let condition = self.pick(&[">= 0", "> 0", "< 100", "!= 3"]);
             self.line(format!("assert({} {condition});", names[0]));
         }
-        let signature = Signature { name, result: self.result, parameters, is_static };
         self.scalar_declaration();
-        if self.chance(12) {
+        if self.chance(6) {
             self.recursion(&signature, &names[0]);
         }
         self.body();
         for (parameter, name) in signature.parameters.iter().zip(&names) {
             if let Parameter::Optional = parameter {
                 let value = self.expression(1);
-                self.line(format!("if ({name}) *{name} = {value};"));
+                let guard = if self.risky() { self.condition() } else { name.clone() };
+                self.line(format!("if ({guard}) *{name} = {value};"));
             }
         }
         if self.result != "void" {
@@ -84,6 +83,15 @@ impl Generator {
         self.return_statement();
         self.line("}");
         self.scope = outer;
+    }
+
+    /// Also brings the parameters into scope.
+    pub fn header(&mut self, signature: &Signature, names: &[impl AsRef<str>]) -> String {
+        let Signature { name, result, parameters, is_static } = signature;
+        let declared =
+            parameters.iter().zip(names).map(|(&it, name)| self.parameter(it, name.as_ref()));
+        let storage = if *is_static { "static " } else { "" };
+        format!("{storage}{result} {name}({})", Vec::from_iter(declared).join(", "))
     }
 
     fn parameter(&mut self, parameter: Parameter, name: &str) -> String {

@@ -10,6 +10,7 @@ mod driver;
 mod expressions;
 mod functions;
 mod loops;
+mod recursion;
 mod scope;
 mod statements;
 
@@ -36,13 +37,25 @@ struct Generator {
     /// How much of C beyond linear arithmetic on `int` it uses, in percent. Plain programs are
     /// the ones about which the most is proved.
     spice: u32,
+    /// How often it leaves out what keeps an index, divisor, shift or pointer valid, in percent.
+    risk: u32,
 }
 
 pub fn generate(seed: u64) -> Subject {
+    generate_at_risk(seed, 0)
+}
+
+/// A program with every kind of undefined behaviour that has an opt-in check.
+pub fn generate_reckless(seed: u64) -> Subject {
+    generate_at_risk(seed, 15)
+}
+
+fn generate_at_risk(seed: u64, risk: u32) -> Subject {
     let mut random = Rng::with_seed(seed);
     let mut generator = Generator {
         seed,
         spice: [3, 15, 30, 50][random.usize(..4)],
+        risk,
         random,
         lines: Vec::new(),
         indent: 0,
@@ -56,7 +69,11 @@ pub fn generate(seed: u64) -> Subject {
     };
     generator.globals();
     let closed = generator.chance(20);
-    for _ in 0..generator.random.usize(0..=2) {
+    let is_recursive = generator.chance(30);
+    if is_recursive {
+        generator.recursive_functions();
+    }
+    for _ in 0..generator.random.usize(0..=if is_recursive { 1 } else { 2 }) {
         let is_static = generator.chance(50);
         generator.function(is_static);
     }
@@ -80,6 +97,10 @@ impl Generator {
 
     fn spicy(&mut self) -> bool {
         self.chance(self.spice)
+    }
+
+    fn risky(&mut self) -> bool {
+        self.chance(self.risk)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {

@@ -4,18 +4,21 @@
 #include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 extern void (*const drivers[])(void);
 
 static int inputs[INPUTS_PER_RUN], inputs_taken, events_seen;
-static long facts_tested, facts_without_value;
+static long facts_tested[MOST_FACTS + 1], facts_without_value;
 static sigjmp_buf no_value;
 static volatile int inside_fact;
 
 static void finish(const char *ending) {
-    printf("T %ld\nV %ld\n. %s\n", facts_tested, facts_without_value, ending);
+    for (int fact = 0; fact < MOST_FACTS; fact++)
+        if (facts_tested[fact]) printf("T %d %ld\n", fact, facts_tested[fact]);
+    printf("V %ld\n. %s\n", facts_without_value, ending);
     fflush(stdout);
     _exit(0);
 }
@@ -34,9 +37,27 @@ static void trapped(int signal) {
 }
 
 static void judge(int fact, int truth) {
-    facts_tested += truth >= 0;
+    facts_tested[fact] += truth >= 0;
     facts_without_value += truth < 0;
     if (truth == 0) printf("X %d\n", fact);
+}
+
+// An activation: the line that it stands at, and the truth of facts that wait to be judged.
+struct frame { const char *function; int line; signed char *kept; struct frame *parent; };
+static struct frame driver_frame = {"driver", 0, 0, &driver_frame}, *top = &driver_frame;
+
+static void pop(struct frame *frame) { top = frame->parent; }
+
+static struct frame *caller(struct frame *frame, int depth) {
+    while (depth--) frame = frame->parent;
+    return frame;
+}
+
+// Whether the nearest activation of `owner` met a need, and got here only by way of `between`.
+static int was_met(struct frame *frame, int slot, const char *owner, const char *between) {
+    for (; strcmp(frame->function, owner); frame = frame->parent)
+        if (!strstr(between, frame->function)) return 0;
+    return frame->kept[slot] == 1;
 }
 
 int __VERIFIER_nondet_int(void) { return inputs[inputs_taken++ % INPUTS_PER_RUN]; }
@@ -50,8 +71,12 @@ static __int128 wide_min(__int128 a, __int128 b) { return a < b ? a : b; }
     __typeof__((0, value)) name; int name##_saved = 0; TRY(name = (value); name##_saved = 1)
 #define OLD(name) (name##_saved ? (void)0 : siglongjmp(no_value, 1), name)
 #define REQUIRE(condition) TRY(assumed &= !!(condition))
-#define FACT(fact, condition) \
-    if (assumed) { int truth = -1; TRY(truth = !!(condition)); judge(fact, truth); }
+#define TEST(fact, condition) { int truth = -1; TRY(truth = !!(condition)); judge(fact, truth); }
+#define FACT(fact, condition) if (assumed) TEST(fact, condition)
+#define FRAME(name, slots) \
+    signed char kept[slots + 1]; \
+    __attribute__((cleanup(pop))) struct frame frame = {name, 0, kept, top}; top = &frame
+#define KEEP(slot, condition) kept[slot] = -1; TRY(kept[slot] = !!(condition))
 #define CHECK(line, condition) event((condition) ? 'P' : 'F', line)
 
 int main(void) {
