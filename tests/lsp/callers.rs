@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::NONE;
+use crate::client::wait_until;
 use crate::editor::Editor;
 
 const PUSH: &str = "\
@@ -32,6 +33,15 @@ fn a_hover_gives_the_value_in_the_states_that_callers_bring() {
     editor.expect_in_hover("a.c", "next;", "next <= 8");
     editor.replace("a.c", "static int parse", "int parse");
     editor.expect_in_hover("a.c", "depth);", "nothing is known of `depth` beyond its type");
+}
+
+#[test]
+fn a_condition_has_a_hover_only_if_it_is_decided() {
+    let text = "int f(int n) {\n int s;\n s = 7;\n if (s > 3) s = n;\n return s < 5;\n}\n";
+    let mut editor = Editor::with(&[("a.c", text)]);
+    assert_eq!(editor.hover("a.c", "> 3"), "`(s > 3)` is always true here");
+    assert_eq!(editor.hover("a.c", "< 5"), "");
+    assert_eq!(editor.hover("a.c", "s = 7"), "```c\ns == 7\n```");
 }
 
 #[test]
@@ -109,8 +119,9 @@ fn a_code_action_runs_the_command_for_call_stacks() {
     let mut command = editor.actions("a.c", "return next").pop().unwrap()["command"].take();
     let answer = editor.client.request("workspace/executeCommand", command.clone());
     assert_eq!(answer["headline"], "2 call stacks may reach a.c:4 in push");
-    editor.settle();
-    assert!(editor.client.all("window/showMessage")[0].to_string().contains("reset → push"));
+    let client = &mut editor.client;
+    wait_until(|| client.status().is_object() && !client.all("window/showMessage").is_empty());
+    assert!(client.all("window/showMessage")[0].to_string().contains("reset → push"));
 
     command["arguments"][0]["via"] = json!(["parse"]);
     let answer = editor.client.request("workspace/executeCommand", command.clone());

@@ -124,6 +124,7 @@ await test("holds in VS Code", async (context) => {
       await editor.clickOn("int s = 0", "0");
       await editor.runCommand("holds: Show Call Stacks to This Line");
       await editor.stackRow("in sum with n == 4").waitFor();
+      await editor.page.getByText("2 call stacks may reach sum.c:2 in sum").waitFor();
     });
     await eventually(async () => {
       await editor.stackRow("four calls sum").click();

@@ -18,6 +18,8 @@ pub struct Request {
     /// Closes the world.
     pub entry: Option<String>,
     pub solving: Solving,
+    /// Otherwise only summaries are wanted, and nothing is appealed.
+    pub wants_verdicts: bool,
 }
 
 #[derive(Debug)]
@@ -48,7 +50,8 @@ pub fn check(request: Request) -> Result<(Snapshot, Vec<Identity>), Refusal> {
     let progress = |program: Arc<Program>| {
         let shown = program.functions().filter(|function| function.is_part_of(&asked));
         let shown = Vec::from_iter(shown.filter_map(|it| Some((Priority::Shown, it.id?))));
-        Progress::new(program, &shown)
+        let progress = Progress::new(program, &shown);
+        if request.wants_verdicts { progress } else { progress.without_appeals() }
     };
     scheduler.start(programs.into_iter().map(progress).collect());
     while let Some(deadline) = scheduler.next_deadline() {

@@ -26,7 +26,7 @@ pub struct CheckCommand {
 
 impl CheckCommand {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let Some((snapshot, files, places)) = self.program.analyse(&self.paths)? else {
+        let Some((snapshot, files, places)) = self.program.analyse(&self.paths, true)? else {
             return Ok(crate::REFUSED.into());
         };
         let results = snapshot.with_headers(&files);

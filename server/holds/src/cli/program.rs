@@ -53,10 +53,11 @@ impl ProgramFlags {
     pub fn analyse(
         &self,
         paths: &[PathBuf],
+        wants_verdicts: bool,
     ) -> anyhow::Result<Option<(Snapshot, Vec<Identity>, Places)>> {
         let here = std::env::current_dir().context("cannot find the current folder")?;
         let places = Places::new(&here, paths);
-        match holds_workspace::check(self.request(&here, paths)?) {
+        match holds_workspace::check(self.request(&here, paths, wants_verdicts)?) {
             Ok((snapshot, files)) => Ok(Some((snapshot, files, places))),
             Err(Refusal::UnknownEntry(name)) => bail!("--entry: no function `{name}` is defined"),
             Err(Refusal::Problems(problems)) => {
@@ -68,7 +69,12 @@ impl ProgramFlags {
         }
     }
 
-    fn request(&self, here: &Path, paths: &[PathBuf]) -> anyhow::Result<Request> {
+    fn request(
+        &self,
+        here: &Path,
+        paths: &[PathBuf],
+        wants_verdicts: bool,
+    ) -> anyhow::Result<Request> {
         let absolute = |paths: &[PathBuf]| paths.iter().map(|path| resolve(here, path)).collect();
         let defines = self.defines.iter().cloned().map(Definition::Define);
         let undefines = self.undefines.iter().cloned().map(Definition::Undefine);
@@ -84,6 +90,12 @@ impl ProgramFlags {
             assert_macros: self.assert_macros.clone(),
             analysis: self.solving.analysis()?,
         };
-        Ok(Request { paths: absolute(paths), overrides, entry: self.entry.clone(), solving })
+        Ok(Request {
+            paths: absolute(paths),
+            overrides,
+            entry: self.entry.clone(),
+            solving,
+            wants_verdicts,
+        })
     }
 }

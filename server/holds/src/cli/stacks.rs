@@ -55,7 +55,7 @@ impl StacksCommand {
     pub fn run(self) -> anyhow::Result<ExitCode> {
         let Line { file, position } = &self.line;
         let paths = [std::slice::from_ref(file), &self.paths].concat();
-        let Some((snapshot, _, places)) = self.program.analyse(&paths)? else {
+        let Some((snapshot, _, places)) = self.program.analyse(&paths, false)? else {
             return Ok(crate::REFUSED.into());
         };
         let asked = format!("{}:{}", file.display(), position.line + 1);

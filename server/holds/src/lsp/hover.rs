@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use holds_engines::Shortfall;
+use holds_engines::{Fact, Shortfall};
+use holds_ir::{Comparison, Expr};
 use holds_syntax::{Span, ValueSource};
 use holds_workspace::{Check, Demand, Function, Results, Status, Surveyed, Verdict};
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
@@ -141,12 +142,33 @@ fn value(
     let name = wording::as_operand(text);
     match survey.value(function, source, &name) {
         None => is_alone.then(|| sentence("no run gets here")),
+        Some(facts) if is_condition(&source.expr) => {
+            let truth = facts.iter().find_map(|fact| truth_of(fact, &name))?;
+            let verdict = if truth { " is always true here" } else { " is always false here" };
+            Some(Block::Sentence(Prose::default().code(&name).words(verdict)))
+        }
         Some(facts) if facts.is_empty() => is_alone.then(|| {
             Block::Sentence(
                 Prose::new("nothing is known of ").code(&name).words(" beyond its type"),
             )
         }),
         Some(facts) => Some(Block::Code(wording::facts(&facts))),
+    }
+}
+
+/// That it is 0 or 1 goes without saying.
+fn is_condition(expr: &Expr) -> bool {
+    matches!(expr, Expr::Compare { .. } | Expr::Not(_) | Expr::And(..) | Expr::Or(..))
+}
+
+/// The truth of `name`, if the fact gives it one value.
+fn truth_of(fact: &Fact, name: &str) -> Option<bool> {
+    let Fact::Compare(left, rest) = fact else { return None };
+    match (&**left, &rest[..]) {
+        (Fact::Name(left), [(Comparison::Equal, Fact::Integer(value))]) if &**left == name => {
+            Some(!value.is_zero())
+        }
+        _ => None,
     }
 }
 

@@ -54,6 +54,10 @@ impl Progress {
         Self { full: Wave::new(program, priorities), quick: None, rulings, shown }
     }
 
+    pub fn without_appeals(self) -> Self {
+        Self { shown: Arc::default(), ..self }
+    }
+
     pub fn program(&self) -> &Program {
         &self.full.program
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use holds_engines::{CallSite, Callers, Fact, Survey};
-use holds_ir::Symbol;
+use holds_ir::{Comparison, Expr, Symbol};
 use holds_syntax::ValueSource;
 
 use super::inquiry::Scope;
@@ -48,7 +48,15 @@ pub struct Stacks<'a> {
 impl Surveyed {
     /// None if no run gets there. `text` stands for the value in the facts.
     pub fn value(&self, function: &Function, value: &ValueSource, text: &str) -> Option<Vec<Fact>> {
-        self.survey.value(&function.source().symbol, value.node, &value.expr, text)
+        let facts = self.survey.value(&function.source().symbol, value.node, &value.expr, text)?;
+        Some(match value.expr {
+            // A constant that was stored stands on no edge out of the node, so no survey has it.
+            Expr::Int { value, ty } if ty.signed || value >= 0 => {
+                let equation = (Comparison::Equal, Fact::Integer(value.into()));
+                vec![Fact::Compare(Fact::Name(text.into()).into(), vec![equation])]
+            }
+            _ => facts,
+        })
     }
 
     /// None for a function without callers in sight.
