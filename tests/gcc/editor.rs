@@ -12,23 +12,26 @@ use crate::claims::{Call, Claims, Hover, Stack, Stacks};
 use crate::client::{Client, wait_until};
 use crate::subject::Subject;
 
-const HOVERS_PER_PROGRAM: usize = 16;
-const STACK_QUESTIONS_PER_PROGRAM: usize = 3;
+/// The server solves each program again, so it is asked about only one in this many.
+const PROGRAMS_PER_ASKED: u64 = 2;
+const HOVERS_PER_PROGRAM: usize = 24;
+const STACK_QUESTIONS_PER_PROGRAM: usize = 4;
 
-/// Adds the answers to the claims about each subject.
+/// Adds the answers to the claims about the subjects that it asks about.
 pub fn ask(subjects: &[&Subject], folder: &Path, claims: &mut [Claims]) {
     let mut client = Client::start(&["--engines", "fixpoint", "--jobs", "1"]);
     let hover = json!({ "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
     client.request("initialize", json!({ "capabilities": hover }));
     client.notify("initialized", json!({}));
     let uri = |subject: &Subject| Url::from_file_path(folder.join(subject.file_name())).unwrap();
-    for subject in subjects {
+    let is_asked = |subject: &Subject| subject.seed.is_multiple_of(PROGRAMS_PER_ASKED);
+    for subject in subjects.iter().filter(|it| is_asked(it)) {
         let (uri, text) = (uri(subject), &subject.analysed);
         let document = json!({ "uri": uri, "languageId": "c", "version": 1, "text": text });
         client.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
     wait_until(|| client.status()["idle"] == true);
-    for (subject, claims) in subjects.iter().zip(claims) {
+    for (subject, claims) in subjects.iter().zip(claims).filter(|it| is_asked(it.0)) {
         let mut document = Document { client: &mut client, uri: uri(subject) };
         let mut random = Rng::with_seed(subject.seed);
         let lines = Vec::from_iter((1..).zip(subject.analysed.lines()).filter(|it| is_plain(it.1)));

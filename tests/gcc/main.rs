@@ -76,11 +76,11 @@ fn many_programs_agree_with_gcc() {
         value.unwrap_or_else(|| panic!("{name} must be a number; `cargo xtask gcc` sets it"))
     };
     let (first, count) = (setting("HOLDS_SEED"), setting("HOLDS_PROGRAMS"));
-    let generated = sweep(first..first + count, BATCH, compare_generated);
     let csmith_seeds = first..first + count.div_ceil(PROGRAMS_PER_CSMITH);
     let csmith = sweep(csmith_seeds, 1, |seeds| csmith::compare(seeds.start));
     let reckless_seeds = first..first + count.div_ceil(PROGRAMS_PER_RECKLESS);
     let reckless = sweep(reckless_seeds, BATCH, compare_reckless);
+    let generated = sweep(first..first + count, BATCH, compare_generated);
     let found = [generated, csmith, reckless].map(|report| report.disagreements.len());
     assert_eq!(found, [0; 3], "disagreements");
 }
