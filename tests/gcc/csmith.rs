@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use holds_ir::interpreter::{Interpreter, Limits, NoInputs, Program, Stop};
+use holds_ir::interpreter::{Interpreter, Limits, NoInputs, Program, Stop, Undefined};
 use holds_syntax::Options;
 
 use crate::compiled::{compile, output_of};
@@ -50,6 +50,10 @@ fn compare_checksums(
         Stop::Returned(_) => {}
         Stop::OutOfFuel => return Ok("Csmith programs too long to run"),
         Stop::Unmodelled(_) if has_volatiles => return Ok("Csmith programs not modelled"),
+        // Csmith takes the addresses of packed members, and x86 forgives it.
+        Stop::Undefined(Undefined::MisalignedAccess) if text.contains("#pragma pack(1)") => {
+            return Ok("Csmith programs with a misaligned access");
+        }
         stop => {
             let stack: Vec<_> = run.stack().map(|(procedure, _)| &procedure.symbol.name).collect();
             return Err(format!("the interpreter ends with {stop:?} in {stack:?}"));
