@@ -22,6 +22,8 @@ mod program;
 mod recursion;
 mod summary;
 mod survey;
+#[cfg(test)]
+mod testing;
 mod transition;
 
 pub use appeal::{Appeal, Ruling, hear};
