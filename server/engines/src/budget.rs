@@ -17,7 +17,7 @@ pub const DESCRIPTIONS_WORK: u64 = 100_000;
 /// A larger function gets a summary of its effects alone.
 pub const MAX_EDGES: usize = 12_000;
 /// In nodes. A larger formula is weakened before it enters a summary.
-pub const MAX_SUMMARY_FORMULA: usize = 500;
+pub const MAX_SUMMARY_FORMULA: usize = 800;
 pub const MAX_DEFERRED_CHECKS: usize = 200;
 /// In nodes. How much of a condition narrows an abstract state.
 pub const MAX_REFINED_FORMULA: usize = 40;
@@ -34,6 +34,27 @@ pub const MAX_CONVEX_DIMENSIONS: usize = 8;
 /// In nodes. A loop body's guard up to this size is kept whole; of a larger one, its hull.
 pub const MAX_COPIED_GUARD: usize = 48;
 pub const MAX_STABLE_PREDICATES: usize = 8;
+
+/// In nodes. A body up to this size gets the stronger stars, with this much work for them.
+pub const MAX_STRONG_BODY: usize = 250;
+pub const STRONG_STAR_WORK: u64 = 150_000;
+/// How often a body is split into phases or periods, and on how many tests that is tried.
+pub const MAX_SPLIT_DEPTH: usize = 3;
+pub const MAX_PHASE_TESTS: usize = 8;
+pub const MAX_PERIOD: usize = 6;
+/// In iterations, and in nodes.
+pub const MAX_UNROLLINGS: usize = 12;
+pub const MAX_UNROLLED: usize = 200;
+pub const MAX_POTENTIALS: usize = 4;
+pub const MAX_RATIO: u32 = 65_536;
+pub const MAX_POLYNOMIAL_VARIABLES: usize = 7;
+
+/// For the summaries of one recursive SCC.
+pub const RECURSION_WORK: u64 = 2_000_000;
+pub const MAX_EXTENDED_EXPRESSIONS: usize = 300;
+pub const MAX_NEWTON_ROUNDS: usize = 14;
+/// How many changes of the polyhedron under a star come before widening.
+pub const HULL_ROUNDS: usize = 3;
 
 /// What is shown.
 pub const MAX_OUTPUTS_SHOWN: usize = 6;

@@ -70,7 +70,12 @@ fn together(job: &Job, mut recursion: Recursion) -> Outcome {
     {
         reports = analyse_all(&|_| true, &mut recursion, &alone);
     }
-    Outcome { reports: reports.into_iter().flatten().collect() }
+    let shortfall = recursion.starved.then_some(Shortfall::Budget);
+    let reports = reports
+        .into_iter()
+        .flatten()
+        .map(|report| Report { shortfall: report.shortfall.or(shortfall.clone()), ..report });
+    Outcome { reports: reports.collect() }
 }
 
 fn in_order(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use holds_ir::CheckId;
-use holds_logic::{Formula, Satisfiability, Solver};
+use holds_logic::{Formula, Satisfiability, Shape, Solver};
 
 use crate::budget::{DESCRIPTION_WORK, MAX_BACKWARD_CHECKS, MAX_DEFERRED_CHECKS};
 use crate::checks::{Answer, Checks, Doubt};
@@ -13,6 +13,8 @@ use crate::fixpoint::{Constraint, Coreach, Domain, Product, Reach, needs};
 use crate::model::{Obligation, Origin};
 use crate::program::Function;
 use crate::{Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Shortfall};
+
+const MAX_WAYS: usize = 3;
 
 #[derive(Default)]
 pub struct Conclusions {
@@ -110,9 +112,8 @@ impl Judge<'_, '_> {
             .filter(|_| doubts.len() == 1);
         let known = own.map_or(Vec::new(), |(obligation, doubt)| self.known(obligation, doubt));
         if callers != Callers::Known {
-            let needs = failing
-                .filter(|_| callers == Callers::Any)
-                .and_then(|failing| self.needs(doubts, &failing));
+            let needs =
+                (goes_backward && callers == Callers::Any).then(|| self.needs(doubts)).flatten();
             return Finding::Unknown { reason: doubts[0].1.reason.clone(), known, needs };
         }
         if conclusions.deferred.len() >= MAX_DEFERRED_CHECKS {
@@ -159,29 +160,47 @@ impl Judge<'_, '_> {
         })
     }
 
-    fn needs(&mut self, doubts: &[(&Obligation, &Doubt)], failing: &Product) -> Option<Fact> {
-        let vocabulary = self.namer.on_entry();
-        let confirms = |needed: &Formula| {
-            self.solver.as_mut().is_some_and(|solver| {
-                let mut is_possible = |situation: &Situation| {
-                    solver.satisfy_exactly(&situation.path.and(&situation.claim).and(needed))
-                };
-                doubts.iter().all(|(_, doubt)| {
+    /// Each way in which the check can fail, such as each end of a range, has its own condition.
+    fn needs(&mut self, doubts: &[(&Obligation, &Doubt)]) -> Option<Fact> {
+        let (vocabulary, settings, mut all) =
+            (self.namer.on_entry(), &self.namer.job.settings, Vec::new());
+        let ways = Vec::from_iter(doubts.iter().flat_map(|(obligation, _)| {
+            let holds = obligation.fails.negated();
+            let parts = match obligation.fails.shape() {
+                Shape::Any(parts) => parts.clone(),
+                _ => holds.conjuncts().iter().map(Formula::negated).collect(),
+            };
+            parts.into_iter().map(|fails| Obligation { fails, ..(*obligation).clone() })
+        }));
+        for way in Some(ways).filter(|ways| ways.len() <= MAX_WAYS)? {
+            let goals = vec![(0, way.node, way.fails.clone())];
+            if let Some(failing) = Coreach::new(
+                std::slice::from_ref(self.function),
+                self.reach?,
+                goals,
+                settings.solver,
+            )
+            .on_entry(0)
+            {
+                all.push(needs(self.function, &way, &failing, settings, |formula| {
+                    vocabulary.can_phrase(formula)
+                })?);
+            }
+        }
+        let is_verified = all.iter().all(|need| need.is_verified);
+        let needed = Formula::all(all.into_iter().map(|need| need.condition));
+        let is_confirmed = self.solver.as_mut().map(|solver| {
+            let mut is_possible = |situation: &Situation| {
+                solver.satisfy_exactly(&situation.path.and(&situation.claim).and(&needed))
+            };
+            (is_verified
+                || doubts.iter().all(|(_, doubt)| {
                     matches!(is_possible(&doubt.fails), Satisfiability::Unsatisfiable)
-                }) && doubts.iter().any(|(_, doubt)| {
-                    matches!(is_possible(&doubt.reached), Satisfiability::Satisfiable(_))
+                }))
+                && !doubts.iter().all(|(_, doubt)| {
+                    matches!(is_possible(&doubt.reached), Satisfiability::Unsatisfiable)
                 })
-            })
-        };
-        let obligations = Vec::from_iter(doubts.iter().map(|(obligation, _)| *obligation));
-        let needed = needs(
-            self.function,
-            &obligations,
-            failing,
-            &self.namer.job.settings,
-            |formula| vocabulary.can_phrase(formula),
-            confirms,
-        )?;
-        vocabulary.phrase(&needed)
+        });
+        vocabulary.phrase(&needed).filter(|_| is_confirmed.unwrap_or(is_verified))
     }
 }

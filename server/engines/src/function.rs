@@ -20,7 +20,7 @@ use crate::model::Purpose;
 use crate::paths::{Evaluation, Node};
 use crate::program::Function;
 use crate::transition::Transition;
-use crate::{Callers, Engine, Facts, Report, Shortfall};
+use crate::{Callers, Engine, Facts, Report, Shortfall, Summary};
 
 /// Calls `checkpoint` with a report that lacks only what is shown.
 pub fn analyse(
@@ -39,7 +39,8 @@ pub fn analyse(
         );
     }
     let stability = Stability::new(&footprint);
-    let purpose = Purpose { callers, is_recursive: false, keeps_terms: false };
+    let own = callees.members.get(&procedure.symbol).filter(|_| callees.open.is_empty());
+    let purpose = Purpose { callers, is_recursive: own.is_some(), keeps_terms: false };
     let function = Function::new(&footprint, &stability, purpose, |model| {
         observed_variables(Namer { job, procedure, model, stability: &stability })
     });
@@ -49,11 +50,8 @@ pub fn analyse(
         namer,
         function: &function,
         forward: &forward,
-        invariants: forward
-            .at_heads
-            .iter()
-            .map(|(head, known)| (*head, Formula::all(known.iter().cloned())))
-            .collect(),
+        invariants: forward.head_formulas(),
+        own: own.map(Arc::as_ref),
         stars: BTreeMap::new(),
         solver: Solver::new(0),
         symbols: Symbols::after([&function.symbols]),
@@ -81,6 +79,8 @@ struct Analysis<'a> {
     namer: Namer<'a>,
     function: &'a Function,
     forward: &'a Invariants,
+    /// What was found of a recursive function together with its SCC.
+    own: Option<&'a Summary>,
     invariants: BTreeMap<Node, Formula>,
     stars: BTreeMap<Node, Transition>,
     solver: Solver,
@@ -179,6 +179,10 @@ impl<'a> Analysis<'a> {
             }
             returned = self.pass(&mut checks).1;
         }
+        returned = self
+            .own
+            .and_then(|own| own.returning(namer.model, &mut self.symbols))
+            .unwrap_or(returned);
         self.solver.renew(DESCRIPTIONS_WORK);
         let is_small =
             !returned.guard.is_true() && returned.guard.walk().size() <= MAX_SUMMARY_FORMULA;

@@ -72,7 +72,12 @@ impl Function {
         self.liveness.is_live(node, variable) || self.inputs.contains(&variable)
     }
 
-    fn interface(&self) -> Summary {
+    /// The variables of its inputs, and then of its outputs.
+    pub fn interface(&self) -> impl Iterator<Item = Symbol> {
+        self.inputs.iter().copied().chain(self.model.outputs.iter().map(|output| output.variable))
+    }
+
+    fn as_callee(&self) -> Summary {
         let inputs =
             self.inputs.iter().filter_map(|input| self.model.variable(*input).input.clone());
         Summary::interface(self.model.effects.clone(), inputs.collect(), &self.model)
@@ -147,7 +152,7 @@ impl Program {
                         });
                     function.model.effects =
                         function.model.effects.join(&program.interfaces[&procedure.symbol].effects);
-                    let interface = Arc::new(function.interface());
+                    let interface = Arc::new(function.as_callee());
                     has_changed |=
                         program.interfaces.insert(procedure.symbol.clone(), interface.clone())
                             != Some(interface)
@@ -157,6 +162,14 @@ impl Program {
             }
         }
         Some(Self { functions: functions.into_values().collect(), ..program })
+    }
+
+    /// A function's open calls, each as its edge and its callee.
+    pub fn calls(&self, function: usize) -> impl Iterator<Item = (usize, usize)> {
+        let edges = self.functions[function].model.edges.iter().enumerate();
+        edges.filter_map(|(index, edge)| {
+            Some((index, *self.indices.get(&edge.call.as_ref()?.callee)?))
+        })
     }
 
     pub fn callees<'a>(&'a self, job: &'a Job) -> Callees<'a> {

@@ -2,24 +2,29 @@
 
 use std::sync::Arc;
 
-use holds_logic::{Formula, Packed, Symbols};
+use holds_logic::{Formula, Packed, Solver, Symbol, Symbols};
 
-use crate::budget::{MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS};
-use crate::export::{Exporter, OpenCheck, Situation, returning};
-use crate::fixpoint::{Constraint, Coreach, Domain, Precision, Product, Reach};
+use crate::budget::{MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, RECURSION_WORK};
+use crate::cra::Newton;
+use crate::export::{Exporter, OpenCheck, Situation};
+use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
 use crate::program::Program;
 use crate::summary::Deferred;
 use crate::transition::Transition;
-use crate::{Engine, Job, Summary};
+use crate::{Callers, Engine, Job, Summary};
 
 pub struct Recursion<'a> {
     job: &'a Job,
     program: Program,
     /// Each member's frame has its index.
     reach: Option<Reach<Product>>,
-    /// For each member, the paths to its exit.
-    returned: Vec<Transition>,
+    /// For each member, a relation between its inputs and outputs.
+    relations: Vec<Formula>,
+    /// From the inputs of each member to those of each, through any calls. Empty if it is not known.
+    descents: Vec<Vec<Transition>>,
     symbols: Symbols,
+    /// Whether the solver's budget ran out.
+    pub starved: bool,
 }
 
 impl<'a> Recursion<'a> {
@@ -36,29 +41,57 @@ impl<'a> Recursion<'a> {
         let reach = (job.settings.engines.contains(&Engine::Fixpoint))
             .then(|| Reach::new(&program.functions, &program.indices, roots, precision).ok())
             .flatten();
-        let returned = program.functions.iter().enumerate().map(|(index, function)| {
-            let exit = reach.as_ref().map_or(Some(Vec::new()), |reach| {
-                Some(reach.frames[index].states[function.model.exit].as_ref()?.constraints())
-            });
-            returning(&function.model, exit.as_deref(), &mut symbols)
-        });
-        let returned = returned.collect();
-        Some(Self { job, program, reach, returned, symbols })
+        let forward = Vec::from_iter(program.functions.iter().enumerate().map(
+            |(index, function)| match &reach {
+                Some(reach) => Invariants::of_states(function, &reach.frames[index].states),
+                None => Invariants::new(function, &job.settings),
+            },
+        ));
+        let mut relations =
+            Vec::from_iter(forward.iter().zip(&program.functions).map(|(forward, function)| {
+                let is_shared = |symbol| function.interface().any(|own| own == symbol);
+                forward.at_exit.as_ref().map_or(Formula::constant(false), |known| {
+                    Formula::all(
+                        known
+                            .iter()
+                            .filter(|constraint| {
+                                !constraint.is_near_limits() && constraint.symbols().all(is_shared)
+                            })
+                            .map(Constraint::formula),
+                    )
+                })
+            }));
+        let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK));
+        if job.settings.engines.contains(&Engine::Cra) {
+            let mut newton =
+                Newton::solve(&program, &forward, relations, &mut solver, &mut symbols);
+            relations = newton.summaries.clone();
+            let has_checks = |(member, function): (&crate::Member, &crate::program::Function)| {
+                member.callers == Callers::Known
+                    && (!function.model.obligations.is_empty()
+                        || job
+                            .members
+                            .iter()
+                            .any(|other| other.procedure.checks.iter().any(|check| check.opening)))
+            };
+            if job.members.iter().zip(&program.functions).any(has_checks) {
+                descents = newton.descents();
+            }
+        }
+        Some(Self { job, program, reach, relations, descents, symbols, starved: solver.starved() })
     }
 
     /// What the members may assume of a call of one of them. `alone` has what an analysis of each
     /// found without regard to the checks in the frames below it.
     pub fn summary(&mut self, member: usize, alone: &[Option<Arc<Summary>>]) -> Arc<Summary> {
-        let anywhere = Situation::anywhere;
         let requirements = alone[member].iter().flat_map(|summary| {
             summary.requirements.iter().map(move |(id, broken)| (summary, id, broken))
         });
-        let requirements =
-            Vec::from_iter(requirements.map(|(summary, id, broken)| {
-                (*id, anywhere(self.imported(member, summary, broken)))
-            }));
+        let requirements = Vec::from_iter(requirements.map(|(summary, id, broken)| {
+            (*id, Situation::anywhere(self.imported(member, summary, broken)))
+        }));
         let mut open: Vec<OpenCheck> = Vec::new();
-        let is_deferring = self.job.members[member].callers == crate::Callers::Known;
+        let is_deferring = self.job.members[member].callers == Callers::Known;
         for (owner, summary) in alone
             .iter()
             .enumerate()
@@ -67,44 +100,56 @@ impl<'a> Recursion<'a> {
         {
             for Deferred { check, fails, loss, .. } in &summary.deferred {
                 let fails = self.imported(owner, summary, fails);
-                let fails = anywhere(self.leading_to(member, owner, &fails));
-                open.push(OpenCheck {
-                    check: check.clone(),
-                    reached: anywhere(Formula::constant(true)),
-                    fails,
-                    loss: loss.clone(),
-                });
+                let (fails, reached) = (
+                    self.leading_to(member, owner, fails),
+                    Situation::anywhere(Formula::constant(true)),
+                );
+                open.push(OpenCheck { check: check.clone(), reached, fails, loss: loss.clone() });
             }
         }
-        let mut exporter =
-            Exporter { model: &self.program.functions[member].model, symbols: &mut self.symbols };
+        let model = &self.program.functions[member].model;
+        let mut returned = Transition::havoc(
+            model.outputs.iter().map(|output| output.variable),
+            &mut self.symbols,
+        );
+        returned.guard = returned.after(&self.relations[member]);
+        let mut exporter = Exporter { model, symbols: &mut self.symbols };
         exporter
-            .summary(&self.returned[member], &Formula::constant(true), &requirements, &open)
+            .summary(
+                &returned.solved_for(Symbol::is_fresh),
+                &Formula::constant(true),
+                &requirements,
+                &open,
+            )
             .into()
     }
 
-    /// A summary's condition, over the variables of the member's own model.
     fn imported(&mut self, member: usize, summary: &Summary, condition: &Packed) -> Formula {
-        let variables = &self.program.functions[member].model.variables;
-        let instance = condition.unpack(|symbol| {
-            let input = (!symbol.is_fresh()).then(|| &summary.inputs[symbol.index()]);
-            let own = input.and_then(|input| {
-                variables.iter().find(|variable| variable.input.as_ref() == Some(input))
-            });
-            own.map_or_else(|| self.symbols.fresh(symbol.domain()), |variable| variable.symbol)
-                .into()
-        });
-        instance.0
+        summary.in_own_model(condition, &self.program.functions[member].model, &mut self.symbols).0
     }
 
     /// Contains the inputs of `member` on which it, or a frame below it, starts `owner` in `goal`.
-    fn leading_to(&mut self, member: usize, owner: usize, goal: &Formula) -> Formula {
-        let Some(reach) = &self.reach else { return Formula::constant(true) };
-        let goals = vec![(owner, self.program.functions[owner].model.entry, goal.clone())];
-        let entry = Coreach::new(&self.program.functions, reach, goals, self.job.settings.solver)
+    fn leading_to(&mut self, member: usize, owner: usize, goal: Formula) -> Situation {
+        let functions = &self.program.functions;
+        let goal = Transition::assume(goal)
+            .hiding(|symbol| !functions[owner].inputs.contains(&symbol), &mut self.symbols)
+            .guard;
+        let mut found = match self.descents.get(member) {
+            Some(descents) => Situation::after(&descents[owner], &goal, &mut self.symbols),
+            None => Situation::anywhere(Formula::constant(true)),
+        };
+        if let Some(reach) = &self.reach {
+            let entry = Coreach::new(
+                functions,
+                reach,
+                vec![(owner, functions[owner].model.entry, goal)],
+                self.job.settings.solver,
+            )
             .on_entry(member);
-        entry.map_or(Formula::constant(false), |entry| {
-            Formula::all(entry.constraints().iter().map(Constraint::formula))
-        })
+            found.claim = entry.map_or(Formula::constant(false), |entry| {
+                Formula::all(entry.constraints().iter().map(Constraint::formula)).and(&found.claim)
+            });
+        }
+        found
     }
 }

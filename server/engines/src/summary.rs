@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use holds_ir::{Access, Base, CheckId, Expr, LocalId, Procedure, Symbol};
-use holds_logic::{Formula, Packed, Symbols};
+use holds_logic::{Formula, Packed, Symbols, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::{Class, Root};
 use crate::model::Model;
+use crate::transition::Transition;
 use crate::{CheckRef, Loss};
 
 /// What a call may do to memory, whatever the values.
@@ -97,6 +98,33 @@ impl Summary {
             access
         });
         outputs.collect()
+    }
+
+    /// One of its formulas, over the variables of a model of its own function.
+    pub(crate) fn in_own_model(
+        &self,
+        packed: &Packed,
+        model: &Model,
+        symbols: &mut Symbols,
+    ) -> (Formula, Vec<Term>) {
+        packed.unpack(|symbol| {
+            let input = (!symbol.is_fresh()).then(|| &self.inputs[symbol.index()]);
+            let own = input.and_then(|input| {
+                model.variables.iter().find(|variable| variable.input.as_ref() == Some(input))
+            });
+            own.map_or_else(|| symbols.fresh(symbol.domain()), |variable| variable.symbol).into()
+        })
+    }
+
+    /// The paths to the exit of such a model, if it has the same outputs.
+    pub(crate) fn returning(&self, model: &Model, symbols: &mut Symbols) -> Option<Transition> {
+        let transfer =
+            self.transfer.as_ref().filter(|_| self.outputs == Self::outputs_of(model))?;
+        let (guard, values) = self.in_own_model(transfer, model, symbols);
+        Some(Transition {
+            guard,
+            updates: model.outputs.iter().map(|output| output.variable).zip(values).collect(),
+        })
     }
 
     /// The globals that it mentions.

@@ -133,8 +133,9 @@ impl Survey {
     }
 
     /// For each call of the function that a run can reach: what holds on entry, in its own names.
-    pub fn called_with(&self, function: &Name) -> Vec<(CallSite, Vec<Fact>)> {
-        let Some((program, reach, index)) = self.about(function) else { return Vec::new() };
+    /// Nothing if that is not known.
+    pub fn called_with(&self, function: &Name) -> Option<Vec<(CallSite, Vec<Fact>)>> {
+        let (program, reach, index) = self.about(function)?;
         let mut entries = std::collections::BTreeMap::<CallSite, States<Product>>::new();
         for frame in &reach.frames {
             for (edge, _) in frame
@@ -148,12 +149,10 @@ impl Survey {
         }
         self.naming(program, index, |namer| {
             let vocabulary = namer.on_entry();
-            entries
-                .into_iter()
-                .filter_map(|(site, entry)| {
-                    Some((site, describe(entry.as_ref()?, |_| true, &vocabulary)))
-                })
-                .collect()
+            let described = |(site, entry): (_, States<Product>)| {
+                Some((site, describe(entry.as_ref()?, |_| true, &vocabulary)))
+            };
+            Some(entries.into_iter().filter_map(described).collect())
         })
     }
 
@@ -183,9 +182,12 @@ impl Survey {
                     self.stack(program, &branch, repeats, (index, node.index(), &here))
                 }));
             }
-            for edge in (0..program.functions[own].model.edges.len())
-                .filter(|edge| !branch.calls.iter().any(|call| (call.0, call.1) == (own, *edge)))
-            {
+            let edges = &program.functions[own].model.edges;
+            let is_new = |edge: &usize| {
+                edges[*edge].call.as_ref().is_some_and(|call| !call.has_copy)
+                    && !branch.calls.iter().any(|call| (call.0, call.1) == (own, *edge))
+            };
+            for edge in (0..edges.len()).filter(is_new) {
                 let (mut states, mut frames) = (None, Vec::new());
                 for (frame, entered) in branch
                     .frames

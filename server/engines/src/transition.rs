@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use holds_logic::{Formula, Substitution, Symbol, Symbols, Term, Walk};
+use holds_logic::{Arithmetic, Formula, Shape, Substitution, Symbol, Symbols, Term, Walk};
 
 /// Variables stand for their values before; fresh symbols are existentially quantified.
 #[derive(Clone, Debug)]
@@ -52,6 +52,58 @@ impl Transition {
     /// What `claim`, which has no fresh symbols, says of the state after.
     pub fn after(&self, claim: &Formula) -> Formula {
         Substitution::new(|symbol| self.updates.get(&symbol).cloned()).formula(claim)
+    }
+
+    /// Like [`Self::after`], for a term.
+    pub fn term_after(&self, term: &Term) -> Term {
+        Substitution::new(|symbol| self.updates.get(&symbol).cloned()).term(term)
+    }
+
+    fn substituted(&self, mut substitution: Substitution) -> Self {
+        let updates = self
+            .updates
+            .iter()
+            .map(|(variable, value)| (*variable, substitution.term(value)))
+            .collect();
+        Self { guard: substitution.formula(&self.guard), updates }
+    }
+
+    /// Its part on which a test of the state before is true.
+    pub fn given(&self, test: &Formula) -> Self {
+        let known = self.substituted(Substitution::new(|_| None).knowing(test));
+        Self { guard: known.guard.and(test), ..known }
+    }
+
+    /// With fresh symbols for the values before of the `hidden` variables.
+    pub fn hiding(&self, hidden: impl Fn(Symbol) -> bool, symbols: &mut Symbols) -> Self {
+        self.substituted(Substitution::new(|symbol| {
+            (!symbol.is_fresh() && hidden(symbol)).then(|| symbols.fresh(symbol.domain()).into())
+        }))
+    }
+
+    /// The same relation, without those of the `wanted` fresh symbols that an equation defines.
+    pub fn solved_for(mut self, wanted: impl Fn(Symbol) -> bool) -> Self {
+        let definition = |equation: &Formula| {
+            let Shape::Zero(zero) = equation.shape() else { return None };
+            zero.summands().iter().rev().find_map(|(monomial, own)| {
+                let symbol = monomial
+                    .as_symbol()
+                    .filter(|symbol| wanted(*symbol) && own.magnitude().is_one())?;
+                let value = &Term::from(symbol) - &zero.scaled(own);
+                (!value.symbols().contains(&symbol)).then_some((symbol, value))
+            })
+        };
+        while let Some((symbol, value)) = self
+            .guard
+            .conjuncts()
+            .iter()
+            .filter_map(definition)
+            .min_by_key(|(_, value)| value.degree())
+        {
+            self = self.substituted(Substitution::of(symbol, &value));
+            self.guard = self.guard.and(&Formula::within(&value, &symbol.domain().range()));
+        }
+        self
     }
 
     pub fn then(&self, next: &Self, symbols: &mut Symbols) -> Self {

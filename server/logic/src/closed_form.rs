@@ -1,6 +1,8 @@
-//! Polynomials with rational coefficients, and their sums in closed form.
+//! Polynomials with rational coefficients, and the closed forms of their recurrences.
 
-use crate::{Arithmetic, Atom, Int, Symbol, Term};
+use crate::{Arithmetic, Atom, Compound, Int, Operator, Symbol, Term};
+
+const MAX_DEGREE: usize = 6;
 
 /// `numerator / denominator`, in lowest terms with a positive denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,41 +65,63 @@ impl Fraction {
         )
     }
 
-    /// The sum of its values as `index` goes from 0 to `index - 1`.
-    /// Nothing unless it is a polynomial in `index`.
-    pub fn summed(&self, index: Symbol) -> Option<Self> {
-        let sums = power_sums(index, self.numerator.degree());
-        let mut total = sums[0].scaled(self.numerator.constant(), &Int::ONE);
-        for (monomial, coefficient) in self.numerator.summands() {
-            let (powers, others): (Vec<_>, Vec<_>) =
-                monomial.factors().iter().partition(|atom| **atom == Atom::Symbol(index));
-            let rest = others
-                .into_iter()
-                .fold(Term::int(coefficient.clone()), |rest, atom| &rest * &atom.clone().into());
-            if rest.symbols().contains(&index) {
+    /// The solution of `x(0) = 0` and `x(index + 1) = ratio * x(index) + self`, for a positive ratio.
+    /// Nothing unless it is a polynomial in `index` and in constants to the power of `index`.
+    pub fn accumulated(&self, index: Symbol, ratio: &Int) -> Option<Self> {
+        let k = Term::from(index);
+        let constant = (&[][..], self.numerator.constant());
+        let summands =
+            self.numerator.summands().iter().map(|(monomial, own)| (monomial.factors(), own));
+        let mut total = Self::from(Term::zero());
+        for (factors, coefficient) in summands.chain([constant]) {
+            let (mut degree, mut base, mut power, mut rest) =
+                (0, Int::ONE, Term::int(1), Term::int(coefficient.clone()));
+            for atom in factors {
+                match atom.as_compound() {
+                    None if *atom == Atom::Symbol(index) => degree += 1,
+                    Some(Compound::Apply(Operator::Power, exponent, own)) if *exponent == k => {
+                        (base, power) = (base * own.constant(), &power * &atom.clone().into());
+                    }
+                    _ => rest = &rest * &atom.clone().into(),
+                }
+            }
+            if rest.symbols().contains(&index) || degree > MAX_DEGREE {
                 return None;
             }
-            total = total.plus(&sums[powers.len()].times(&rest.into()));
+            let factor = particular(index, degree, &base, ratio);
+            let at_start = Self::new(
+                &Term::power(ratio, &k).scaled(&-factor.numerator.constant()),
+                &factor.denominator,
+            );
+            total = total.plus(&factor.times(&power.into()).plus(&at_start).times(&rest.into()));
         }
         Some(total.scaled(&Int::ONE, &self.denominator))
     }
 }
 
-/// `Σ j^d` over `0 <= j < k` for each `d` up to `degree`, by Pascal's identity
-/// `k^(d+1) = Σ C(d+1, i) * S_i(k)` over `i <= d`.
-fn power_sums(k: Symbol, degree: usize) -> Vec<Fraction> {
-    let mut sums: Vec<Fraction> = Vec::new();
-    let mut power = Term::int(1);
-    for exponent in 1..=degree + 1 {
-        power = &power * &k.into();
-        let (mut rest, mut binomial) = (Fraction::from(power.clone()), Int::ONE);
-        for (lower, sum) in sums.iter().enumerate() {
-            rest = rest.plus(&sum.scaled(&-&binomial, &Int::ONE));
-            binomial = binomial * (exponent - lower) / (lower + 1);
-        }
-        sums.push(rest.scaled(&Int::ONE, &binomial));
+/// The polynomial `q` with `base * q(k + 1) - ratio * q(k) = k^degree`, by undetermined coefficients.
+fn particular(index: Symbol, degree: usize, base: &Int, ratio: &Int) -> Fraction {
+    let k = Term::from(index);
+    let power =
+        |of: &Term, exponent: usize| (0..exponent).fold(Term::int(1), |product, _| &product * of);
+    let (mut found, mut missing) =
+        (Fraction::from(Term::zero()), Fraction::from(power(&k, degree)));
+    let leading = |term: &Term| {
+        term.summands()
+            .iter()
+            .max_by_key(|(own, _)| own.factors().len())
+            .map_or(term.constant(), |(_, own)| own)
+            .clone()
+    };
+    while !missing.numerator.is_zero() {
+        let exponent = missing.numerator.degree() + usize::from(base == ratio);
+        let image = &power(&k.plus(1), exponent).scaled(base) - &power(&k, exponent).scaled(ratio);
+        let (factor, divisor) =
+            (leading(&missing.numerator), leading(&image) * &missing.denominator);
+        found = found.plus(&Fraction::from(power(&k, exponent)).scaled(&factor, &divisor));
+        missing = missing.plus(&Fraction::from(image).scaled(&-factor, &divisor));
     }
-    sums
+    found
 }
 
 #[cfg(test)]
@@ -106,15 +130,20 @@ mod tests {
     use crate::{Domain, Substitution};
 
     #[test]
-    fn sums_of_powers_match_adding_them_up() {
+    fn closed_forms_match_running_the_recurrence() {
         let k = Symbol::variable(0, Domain::Natural);
-        for degree in 0..6u32 {
-            let power = (0..degree).fold(Term::int(1), |power, _| &power * &k.into());
-            let sum = Fraction::from(power.plus(3)).summed(k).unwrap();
+        for (degree, base, ratio) in (0..5).flat_map(|degree| {
+            [(1, 1), (1, 2), (2, 2), (2, 1), (6, 4)]
+                .map(|(base, ratio): (i64, i64)| (degree, base, ratio))
+        }) {
+            let step = (0..degree)
+                .fold(Term::power(&base.into(), &k.into()), |product, _| &product * &k.into());
+            let closed = Fraction::from(step.plus(3)).accumulated(k, &ratio.into()).unwrap();
+            let mut expected = 0;
             for count in 0..8i64 {
-                let expected: i64 = (0..count).map(|j| j.pow(degree) + 3).sum();
-                let found = Substitution::of(k, &Term::int(count)).term(sum.numerator());
-                assert_eq!(found, Term::int(sum.denominator() * expected));
+                let found = Substitution::of(k, &Term::int(count)).term(closed.numerator());
+                assert_eq!(found, Term::int(closed.denominator() * expected));
+                expected = ratio * expected + count.pow(degree) * base.pow(count as u32) + 3;
             }
         }
     }

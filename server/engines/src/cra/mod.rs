@@ -4,12 +4,14 @@
 //! Path expressions are evaluated in the algebra of transition formulas. The result for a node
 //! contains every run from the entry to it.
 
+mod newton;
 mod star;
 
 use std::collections::BTreeMap;
 
 use holds_logic::{Formula, Solver, Symbols};
 
+pub use self::newton::Newton;
 use crate::budget::LOOP_WORK;
 use crate::model::Liveness;
 use crate::paths::{Algebra, Node};
@@ -34,6 +36,22 @@ pub struct Transitions<'a> {
     pub symbols: &'a mut Symbols,
 }
 
+impl Transitions<'_> {
+    fn invariant(&self, head: Node) -> Formula {
+        self.invariants.get(&head).cloned().unwrap_or(Formula::constant(true))
+    }
+
+    /// A loop's body as its star sees it.
+    fn prepared(&self, body: &Transition, head: Node) -> Transition {
+        let mut body = Transition {
+            guard: body.guard.and(&self.invariant(head)),
+            updates: body.updates.clone(),
+        };
+        body.updates.retain(|variable, _| self.liveness.is_live(head, *variable));
+        body
+    }
+}
+
 impl Algebra for Transitions<'_> {
     type Weight = Transition;
 
@@ -54,14 +72,11 @@ impl Algebra for Transitions<'_> {
     }
 
     fn star(&mut self, body: &Transition, head: Node) -> Transition {
-        let invariant = self.invariants.get(&head).cloned().unwrap_or(Formula::constant(true));
-        let mut body = body.clone();
-        body.updates.retain(|variable, _| self.liveness.is_live(head, *variable));
+        let (invariant, body) = (self.invariant(head), self.prepared(body, head));
         let mut repeated = match &mut self.iteration {
             Iteration::Forgotten => Transition::havoc(body.updates.into_keys(), self.symbols),
             Iteration::Summarised(known) => (known.entry(head))
                 .or_insert_with(|| {
-                    body.guard = body.guard.and(&invariant);
                     self.solver
                         .rationed(LOOP_WORK, |solver| star::star(&body, solver, self.symbols))
                 })

@@ -127,7 +127,15 @@ impl Search<'_> {
                 .entails_exactly(&Formula::all(condition.iter().cloned()).implies(&conclusion))
                 .holds()
         };
-        if !holds_under(&condition) {
+        let linear = Vec::from_iter(
+            condition
+                .iter()
+                .filter(|literal| literal.literal_term().is_none_or(|term| term.degree() < 2))
+                .cloned(),
+        );
+        if linear.len() < condition.len() && holds_under(&linear) {
+            condition = linear;
+        } else if !holds_under(&condition) {
             let result = Term::from(self.result?);
             let returned = Formula::equal(&result, &Term::int(model.value(&result)));
             condition
@@ -161,9 +169,9 @@ impl Search<'_> {
 
 fn weakenings(literal: &Formula) -> Vec<Formula> {
     match literal.shape() {
-        // `n > 0` may become `n != 0` or `n >= 0`, but `c > 47` stays.
+        // `n > 0` may become `n >= 0` or `n != 0`, but `c > 47` stays.
         Shape::NonPositive(term) if term.constant().is_one() => {
-            vec![Formula::zero(&term.plus(-1)).negated(), Formula::non_positive(&term.plus(-1))]
+            vec![Formula::non_positive(&term.plus(-1)), Formula::zero(&term.plus(-1)).negated()]
         }
         Shape::NonPositive(term) => vec![Formula::zero(&term.plus(-1)).negated()],
         Shape::Zero(term) if !term.range().is_natural() && !(-term).range().is_natural() => {

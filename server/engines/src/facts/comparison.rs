@@ -45,10 +45,14 @@ fn chained(a: &Fact, b: &Fact) -> Option<Fact> {
         && is_upper(upper)
         && matches!(lower.0, Comparison::Greater | Comparison::GreaterOrEqual))
     .then(|| {
-        Fact::Compare(
-            lower.1.clone().into(),
-            vec![(flipped(lower.0), (**subject).clone()), upper.clone()],
-        )
+        // `1 <= x <= 6` reads better than `0 < x <= 6`.
+        let (comparison, least) = match (lower, upper) {
+            ((Comparison::Greater, Fact::Integer(least)), (Comparison::LessOrEqual, _)) => {
+                (Comparison::LessOrEqual, Fact::Integer(least + 1))
+            }
+            _ => (flipped(lower.0), lower.1.clone()),
+        };
+        Fact::Compare(least.into(), vec![(comparison, (**subject).clone()), upper.clone()])
     })
 }
 

@@ -34,7 +34,12 @@ pub fn describe(
         }
         _ => constraint.formula(),
     };
-    let is_of_type = |constraint: &Constraint| match constraint {
+    let is_idle = |constraint: &Constraint| match constraint {
+        // Any two values are congruent modulo their difference.
+        Constraint::Multiple(form, modulus) => state
+            .upper(form)
+            .zip(state.lower(form))
+            .is_some_and(|(most, least)| most - least <= *modulus),
         Constraint::NonPositive(form) => {
             let capacity = |atom: &holds_logic::Atom| {
                 holds_logic::Monomial::from(atom.clone())
@@ -49,7 +54,7 @@ pub fn describe(
     };
     let shown = state.essentials(|constraint| {
         constraint.symbols().any(&is_subject)
-            && !is_of_type(constraint)
+            && !is_idle(constraint)
             && is_natural(&formula(constraint), vocabulary)
     });
     let mut facts = Vec::new();

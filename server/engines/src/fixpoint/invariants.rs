@@ -56,7 +56,14 @@ impl Invariants {
         }
     }
 
-    fn of_states<D: Domain>(function: &Function, states: &[States<D>]) -> Self {
+    pub fn head_formulas(&self) -> BTreeMap<Node, Formula> {
+        self.at_heads
+            .iter()
+            .map(|(head, known)| (*head, Formula::all(known.iter().cloned())))
+            .collect()
+    }
+
+    pub fn of_states<D: Domain>(function: &Function, states: &[States<D>]) -> Self {
         let model = &function.model;
         let step = |node: Node| Some(Step::new(D::clone(states[node].as_ref()?), model));
         let edges = model.edges.iter().map(|edge| {

@@ -18,4 +18,4 @@ pub use forward::{Precision, Reach};
 pub use invariants::{Decision, Invariants};
 pub use needs::needs;
 pub use solver::Lattice;
-pub use transfer::{Step, is_of_model};
+pub use transfer::{Band, Step, is_of_model};

@@ -1,7 +1,7 @@
 //! What a function needs of its inputs so that a check passes.
 //!
 //! Backward analysis bounds the inputs on which the check can fail. The negation of a bound is
-//! offered if, run forward from it, the check is reached and does not fail.
+//! offered if, run forward from it, the check is still reached.
 
 use holds_logic::Formula;
 
@@ -14,40 +14,47 @@ use crate::program::Function;
 
 const MAX_TRIED: usize = 4;
 
-/// `failing` contains the inputs on which one of the obligations fails. `confirms` may know that a
-/// condition on the inputs is enough where forward analysis does not.
+pub struct Need {
+    pub condition: Formula,
+    /// Forward analysis from the condition has proved the obligation.
+    pub is_verified: bool,
+}
+
+/// `failing` contains the inputs on which the obligation fails.
 pub fn needs(
     function: &Function,
-    obligations: &[&Obligation],
+    obligation: &Obligation,
     failing: &Product,
     settings: &Settings,
     can_say: impl Fn(&Formula) -> bool,
-    mut confirms: impl FnMut(&Formula) -> bool,
-) -> Option<Formula> {
-    let bounds = failing.essentials(|constraint| can_say(&constraint.formula().negated()));
-    let verdict = |entry: Constraint| {
+) -> Option<Need> {
+    let decision = |entry: Constraint| {
         let mut inputs = Product::default();
         inputs.assume(&entry).and_then(|()| inputs.reduce()).ok()?;
-        let reach = Reach::alone(function, inputs, settings)?;
-        let states = &reach.frames[0].states;
-        obligations
-            .iter()
-            .map(|obligation| Decision::of(obligation, &states[obligation.node], &function.model))
-            .max()
+        Some(Decision::of(
+            obligation,
+            &Reach::alone(function, inputs, settings)?.frames[0].states[obligation.node],
+            &function.model,
+        ))
     };
-    let mut useful = bounds.into_iter().take(MAX_TRIED).filter(|bound| {
-        let sides = match bound {
+    let bounds = failing.essentials(|constraint| {
+        !constraint.is_near_limits() && can_say(&constraint.formula().negated())
+    });
+    let useful = bounds.into_iter().take(MAX_TRIED).filter_map(|bound| {
+        let sides = match &bound {
             Constraint::NonPositive(form) => vec![form.negated().plus(1)],
             Constraint::Zero(form) => vec![form.plus(1), form.negated().plus(1)],
-            Constraint::Multiple(..) => return false,
+            Constraint::Multiple(..) => return None,
         };
-        match sides.into_iter().filter_map(|side| verdict(Constraint::NonPositive(side))).max() {
-            Some(Decision::Proved) => true,
-            Some(Decision::Open) => confirms(&bound.formula().negated()),
-            Some(Decision::Unreachable) | None => false,
-        }
+        let worst =
+            sides.into_iter().filter_map(|side| decision(Constraint::NonPositive(side))).max()?;
+        (worst != Decision::Unreachable).then(|| Need {
+            condition: bound.formula().negated(),
+            is_verified: worst == Decision::Proved,
+        })
     });
-    let either =
-        [useful.next(), useful.next()].into_iter().flatten().map(|bound| bound.formula().negated());
-    Some(Formula::any(either)).filter(|needed| !needed.is_false())
+    useful.take(2).reduce(|a, b| Need {
+        condition: a.condition.or(&b.condition),
+        is_verified: a.is_verified && b.is_verified,
+    })
 }

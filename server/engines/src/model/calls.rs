@@ -119,6 +119,7 @@ impl<'a> Cells<'a> {
             callee: callee.clone(),
             arguments: inputs,
             results,
+            has_copy: false,
         });
         Invocation { guard, values, obligations, open }
     }

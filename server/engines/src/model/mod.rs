@@ -22,6 +22,8 @@ use holds_ir::{Access, CallId, Expr, IntType, Scalar};
 use holds_logic::{Atom, Domain, Formula, Range, Symbol, Term};
 pub use liveness::Liveness;
 pub use outputs::is_shallow;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{Dfs, Walker};
 use rustc_hash::FxHashMap;
 pub use values::constant;
 
@@ -59,6 +61,12 @@ pub struct Edge {
     pub call: Option<OpenCall>,
 }
 
+impl Edge {
+    pub fn lies_in(&self, cycle: &Cycle) -> bool {
+        cycle.members.contains(&self.from) && cycle.members.contains(&self.to)
+    }
+}
+
 /// A call whose callee is not summarised. The edge's transition lets it return any values.
 #[derive(Clone, Debug)]
 pub struct OpenCall {
@@ -68,6 +76,8 @@ pub struct OpenCall {
     pub arguments: Vec<Term>,
     /// The fresh symbols that stand for its outputs in the transition.
     pub results: Vec<Symbol>,
+    /// Another edge makes the same call, from these states and maybe more.
+    pub has_copy: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -155,6 +165,21 @@ impl Model {
         let constant =
             || self.variables.iter().find(is_named).filter(|variable| variable.input.is_some());
         self.terms.get(&(node, expr.clone())).cloned().or_else(|| Some(constant()?.symbol.into()))
+    }
+
+    /// The nodes from which a path leads to `node`, itself included.
+    pub fn leading_to(&self, node: Node) -> BTreeSet<Node> {
+        self.closure(node, |edge| (edge.to, edge.from))
+    }
+
+    pub fn following(&self, node: Node) -> BTreeSet<Node> {
+        self.closure(node, |edge| (edge.from, edge.to))
+    }
+
+    fn closure(&self, start: Node, step: impl Fn(&Edge) -> (Node, Node)) -> BTreeSet<Node> {
+        let mut graph = DiGraphMap::<Node, ()>::from_edges(self.edges.iter().map(step));
+        graph.add_node(start);
+        Dfs::new(&graph, start).iter(&graph).collect()
     }
 
     pub fn written_in(&self, cycle: &Cycle) -> BTreeSet<Symbol> {

@@ -1,59 +1,64 @@
 //! Keeps an operand's checks from relying on an operand that may run after it.
 //!
-//! The graph has the operands in one order, and an earlier one may never return.
+//! The graph has the operands in one order, and an earlier one may never return. So a later operand
+//! with checks in or below it is copied to the start of its group, and is judged there. The copy
+//! leads nowhere.
 
-use holds_ir::Action;
-use holds_logic::Formula;
+use std::collections::BTreeMap;
 
-use super::cells::Cells;
-use super::updates::{Store, forgotten};
+use holds_ir::{Action, Procedure};
+
 use super::{Edge, Obligation};
-use crate::transition::Transition;
+use crate::paths::Node;
 
-impl Cells<'_> {
-    /// The obligations of an operand that is one call move to the start of its group. For any other
-    /// operand with obligations, these edges go round the operands before it.
-    pub fn detours(&mut self, obligations: &mut [Obligation]) -> Vec<Edge> {
-        let (procedure, mut detours) = (self.footprint.procedure, Vec::new());
-        for group in &procedure.unsequenced {
-            let ranges = Vec::from_iter(
-                group
-                    .operands
-                    .iter()
-                    .map(|operand| operand.edges.clone())
-                    .filter(|edges| !edges.is_empty()),
-            );
-            let may_block = |index: usize| {
-                matches!(procedure.edges[index].action, Action::Call(_) | Action::Assume(_))
-            };
-            let Some(first) = ranges.iter().position(|edges| edges.clone().any(may_block)) else {
+/// `edges` are the procedure's. New nodes are numbered from `node_count`.
+pub fn add_copies(
+    procedure: &Procedure,
+    edges: &mut Vec<Edge>,
+    obligations: &mut [Obligation],
+    node_count: &mut usize,
+) {
+    // The procedure's edge that each is a copy of. Inner groups come first, so their copies are copied too.
+    let mut origins = Vec::from_iter(0..edges.len());
+    for group in &procedure.unsequenced {
+        let ranges = Vec::from_iter(
+            group
+                .operands
+                .iter()
+                .map(|operand| operand.edges.clone())
+                .filter(|range| !range.is_empty()),
+        );
+        let may_block = |index: usize| {
+            matches!(procedure.edges[index].action, Action::Call(_) | Action::Assume(_))
+        };
+        let Some(first) = ranges.iter().position(|range| range.clone().any(may_block)) else {
+            continue;
+        };
+        for range in &ranges[first + 1..] {
+            let own =
+                Vec::from_iter((0..edges.len()).filter(|index| range.contains(&origins[*index])));
+            let mut judged = obligations
+                .iter_mut()
+                .filter(|obligation| range.contains(&obligation.edge))
+                .peekable();
+            if judged.peek().is_none() && own.iter().all(|index| edges[*index].call.is_none()) {
                 continue;
+            }
+            let mut nodes =
+                BTreeMap::from([(edges[range.start].from, edges[ranges[first].start].from)]);
+            let mut copy_of = |node: Node| {
+                *nodes.entry(node).or_insert_with(|| std::mem::replace(node_count, *node_count + 1))
             };
-            let start = ranges[first].start;
-            for edges in &ranges[first + 1..] {
-                let from = procedure.edges[start].from.index();
-                let mut own = obligations
-                    .iter_mut()
-                    .filter(|obligation| edges.contains(&obligation.edge))
-                    .peekable();
-                if edges.len() == 1 {
-                    own.for_each(|obligation| obligation.node = from);
-                } else if own.peek().is_some() {
-                    let writes = self.footprint.writes[start..edges.start].iter().flatten();
-                    let stores: Vec<Store> = writes.map(|write| forgotten(&write.region)).collect();
-                    let transition = Transition {
-                        guard: Formula::constant(true),
-                        updates: self.updates(&stores),
-                    };
-                    detours.push(Edge {
-                        from,
-                        to: procedure.edges[edges.start].from.index(),
-                        transition,
-                        call: None,
-                    });
-                }
+            judged.for_each(|obligation| obligation.node = copy_of(obligation.node));
+            for index in own {
+                edges.push(Edge {
+                    from: copy_of(edges[index].from),
+                    to: copy_of(edges[index].to),
+                    ..edges[index].clone()
+                });
+                origins.push(origins[index]);
+                edges[index].call.iter_mut().for_each(|call| call.has_copy = true);
             }
         }
-        detours
     }
 }

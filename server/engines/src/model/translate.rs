@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Invocation;
 use super::cells::{Cells, stored_type};
+use super::order::add_copies;
 use super::updates::{Extent, Store, Stored, forgotten};
 use super::values::converted;
 use super::{Edge, Model, Obligation, OpenCall, Origin, Purpose};
@@ -53,8 +54,8 @@ impl Model {
                 call: draft.call.take(),
             });
         }
-        edges.extend(cells.detours(&mut obligations));
-        let entry = procedure.node_count;
+        let mut entry = procedure.node_count;
+        add_copies(procedure, &mut edges, &mut obligations, &mut entry);
         edges.push(Edge {
             from: entry,
             to: Procedure::ENTRY.index(),

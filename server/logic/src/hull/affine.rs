@@ -3,42 +3,57 @@
 use crate::polyhedra::{combine, dot};
 use crate::{Affine, Formula, Int, Satisfiability, Solver, Term};
 
+/// Of a space of affine forms, each as its coefficients and then its constant.
+pub(super) struct Basis(Vec<Vec<Int>>);
+
+impl Basis {
+    pub fn new(dimension: usize) -> Self {
+        let axis = |index: usize| {
+            (0..=dimension).map(|entry| Int::from(u8::from(entry == index))).collect()
+        };
+        Self((0..=dimension).map(axis).collect())
+    }
+
+    pub fn forms(&self) -> Vec<Affine> {
+        self.0.iter().cloned().map(Affine::from_vector).collect()
+    }
+
+    /// Keeps the forms that are zero at the point, and says whether any was not.
+    pub fn vanish_at(&mut self, point: &[Int]) -> bool {
+        // The last broken form goes, so that the basis stays solved for the earliest dimensions.
+        let Some(broken) = self.0.iter().rposition(|form| !dot(form, point).is_zero()) else {
+            return false;
+        };
+        let pivot = self.0.remove(broken);
+        let height = dot(&pivot, point);
+        for form in &mut self.0 {
+            *form = combine(&height, form, &-dot(form, point), &pivot);
+        }
+        true
+    }
+}
+
 /// A basis of the forms that are zero. If the assumptions have no model, it includes `1`.
 pub fn affine_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Affine> {
     super::focused_on(dimensions, solver, |solver| grow(solver, dimensions))
 }
 
 fn grow(solver: &mut Solver, dimensions: &[Term]) -> Vec<Affine> {
-    let width = dimensions.len() + 1;
-    let axis = |index: usize| (0..width).map(|entry| Int::from(u8::from(entry == index))).collect();
-    let mut basis: Vec<Vec<Int>> = (0..width).map(axis).collect();
+    let mut basis = Basis::new(dimensions.len());
+    let equation = |form: &Affine| Formula::zero(&form.at(dimensions));
     loop {
-        let forms: Vec<Affine> = basis.iter().cloned().map(Affine::from_vector).collect();
-        let equations: Vec<Formula> =
-            forms.iter().map(|form| Formula::zero(&form.at(dimensions))).collect();
-        let point: Option<Vec<Int>> =
-            match solver.observe(&Formula::all(equations.iter().cloned()).negated(), dimensions) {
+        let mut forms = basis.forms();
+        let has_grown =
+            match solver.observe(&Formula::all(forms.iter().map(equation)).negated(), dimensions) {
                 Satisfiability::Unsatisfiable => return forms,
-                Satisfiability::Satisfiable(model) => Some(
-                    dimensions.iter().map(|term| model.value(term)).chain([Int::ONE]).collect(),
-                ),
-                Satisfiability::Unknown => None,
+                Satisfiability::Satisfiable(model) => basis.vanish_at(&Vec::from_iter(
+                    dimensions.iter().map(|term| model.value(term)).chain([Int::ONE]),
+                )),
+                Satisfiability::Unknown => false,
             };
-        // The last broken form goes, so that the basis stays solved for the earliest dimensions.
-        let broken = point
-            .as_ref()
-            .and_then(|point| basis.iter().rposition(|form| !dot(form, point).is_zero()));
-        let (Some(point), Some(broken)) = (point, broken) else {
-            let confirmed = forms
-                .into_iter()
-                .zip(&equations)
-                .filter(|(_, equation)| solver.entails(equation).holds());
-            return confirmed.map(|(form, _)| form).collect();
-        };
-        let pivot = basis.remove(broken);
-        let height = dot(&pivot, &point);
-        for form in &mut basis {
-            *form = combine(&height, form, &-dot(form, &point), &pivot);
+        if !has_grown {
+            forms.retain(|form| solver.entails(&equation(form)).holds());
+            return forms;
         }
     }
 }

@@ -7,6 +7,7 @@ mod affine;
 mod congruence;
 mod convex;
 mod implicant;
+mod polynomial;
 mod projection;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ pub use congruence::{Congruence, congruence_hull};
 pub use convex::convex_hull;
 pub use implicant::implicant;
 pub(crate) use implicant::linear_implicant;
+pub use polynomial::polynomial_hull;
 pub(crate) use projection::project;
 
 use crate::{Solver, Term, Walk};

@@ -180,6 +180,25 @@ impl Term {
         }
     }
 
+    /// `base` is positive. A small one is split into primes, so that `4^k` is `2^k * 2^k`.
+    pub fn power(base: &Int, exponent: &Term) -> Term {
+        let of = |base: Int| {
+            if base.is_one() {
+                Term::int(1)
+            } else {
+                Term::apply(Operator::Power, exponent, &Term::int(base))
+            }
+        };
+        match [2u8, 3]
+            .map(Int::from)
+            .into_iter()
+            .find(|prime| *base < Int::from(16) && base.modulo(prime).is_zero())
+        {
+            Some(prime) => &Term::power(&(base / &prime), exponent) * &of(prime),
+            None => of(base.clone()),
+        }
+    }
+
     /// 1 where `condition` holds, and else 0.
     pub fn indicator(condition: &Formula) -> Term {
         Term::choice(condition, &Term::int(1), &Term::zero())

@@ -35,6 +35,15 @@ impl<'a> Substitution<'a> {
         Self { rewrite: Some(Box::new(rewrite)), ..self }
     }
 
+    /// Also replaces a literal by `true`, and its negation by `false`.
+    pub fn knowing(mut self, literal: &Formula) -> Self {
+        self.formulas.extend([
+            (literal.clone(), Formula::constant(true)),
+            (literal.negated(), Formula::constant(false)),
+        ]);
+        self
+    }
+
     pub fn term(&mut self, term: &Term) -> Term {
         let (mut kept, mut constant, mut changed) = (Vec::new(), term.constant().clone(), false);
         for (monomial, coefficient) in term.summands() {

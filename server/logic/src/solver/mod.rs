@@ -111,6 +111,29 @@ impl Solver {
         result
     }
 
+    /// Like [`Self::rationed`], for work that is optional: running out of its ration is no shortfall.
+    pub fn attempting<R>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> R) -> R {
+        let starved = self.starved;
+        let result = self.rationed(budget, work);
+        self.starved = starved || self.starved && self.spent >= self.deadline;
+        result
+    }
+
+    /// Runs `work` with one assumption in place of all, on the same budget.
+    pub(crate) fn apart<R>(
+        &mut self,
+        assumption: &Formula,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let (assumptions, z3, spent) = (vec![assumption.clone()], self.z3.take(), self.spent);
+        let mut other =
+            Self { assumptions, slicer: Some(None), z3, spent, ..Self::new(self.deadline) };
+        let result = work(&mut other);
+        (self.z3, self.spent) = (other.z3, other.spent);
+        self.starved |= other.starved;
+        result
+    }
+
     /// Runs `work` with one more assumption.
     pub fn assuming<R>(&mut self, assumption: &Formula, work: impl FnOnce(&mut Self) -> R) -> R {
         self.assumptions.push(assumption.clone());
@@ -133,17 +156,9 @@ impl Solver {
         let Some(slicer) = slicer.as_ref().filter(|_| self.spent < self.deadline) else {
             return work(self);
         };
-        let mut narrow = Self {
-            assumptions: vec![slicer.around(focus, FOCUS)],
-            slicer: Some(None),
-            z3: self.z3.take(),
-            spent: self.spent + FOCUS as u64,
-            ..Self::new(self.deadline)
-        };
-        let result = work(&mut narrow);
-        (self.z3, self.spent) = (narrow.z3, narrow.spent);
-        self.starved |= narrow.starved;
-        result
+        let slice = slicer.around(focus, FOCUS);
+        self.charge(FOCUS);
+        self.apart(&slice, work)
     }
 
     /// Counts work that was done outside the solver.
@@ -188,6 +203,18 @@ impl Solver {
         let mut formulas = self.assumptions.clone();
         formulas.push(formula.clone());
         let mut answer = self.check();
+        // Most doubtful models have a true one near them.
+        if let Satisfiability::Satisfiable(model) = &answer
+            && model.may_be_spurious()
+        {
+            self.scope.push(&model.pinned());
+            let (pinned, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK / 10);
+            self.scope.pop();
+            self.spent += work;
+            if matches!(&pinned, Satisfiability::Satisfiable(model) if !model.may_be_spurious()) {
+                return pinned;
+            }
+        }
         for _ in 0..rounds {
             let Satisfiability::Satisfiable(model) = &answer else { break };
             if self.spent >= self.deadline

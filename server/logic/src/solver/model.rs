@@ -39,6 +39,28 @@ impl Model {
         })
     }
 
+    /// That one factor of each product and each exponent has its present value, and what follows.
+    pub(super) fn pinned(&self) -> Formula {
+        let pins = self.values.keys().filter_map(|monomial| {
+            let (pinned, value) = match (
+                lemmas::factorisation(monomial),
+                monomial.as_atom().and_then(Atom::as_compound),
+            ) {
+                (Some((left, right)), _) => (left.clone(), right.scaled(&self.value(&left))),
+                (_, Some(Compound::Apply(Operator::Power, left, base))) => (
+                    left.clone(),
+                    Term::int(Operator::Power.evaluate(&self.value(left), base.constant())?),
+                ),
+                _ => return None,
+            };
+            Some(
+                Formula::equal(&pinned, &Term::int(self.value(&pinned)))
+                    .and(&Formula::equal(&monomial.clone().into(), &value)),
+            )
+        });
+        Formula::all(pins)
+    }
+
     pub fn satisfies(&self, formula: &Formula) -> bool {
         self.truth(formula, &mut FxHashMap::default())
     }

@@ -1,25 +1,26 @@
 //! The star: a transition that contains any number of iterations of a loop body.
 //!
 //! It is the product of several abstractions of the body. Each is sound alone, and says less when
-//! the solver gives up.
+//! the solver gives up. Where recurrences leave a variable open, the body is first taken apart.
 
+mod combinators;
 mod congruences;
+mod conserved;
+mod geometric;
 mod guards;
+mod potentials;
 mod recurrences;
 mod solved;
 mod stable;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use congruences::Congruences;
-use guards::Guards;
-use holds_logic::{Domain, Formula, Satisfiability, Solver, Substitution, Symbol, Symbols, Term};
-use recurrences::Recurrences;
-use stable::StablePredicates;
+use combinators::Iterating;
+use holds_logic::{Formula, Satisfiability, Solver, Substitution, Symbol, Symbols, Term};
 
-use crate::budget::MAX_SUMMARY_FORMULA;
+use crate::budget::{MAX_SPLIT_DEPTH, MAX_SUMMARY_FORMULA};
 use crate::transition::Transition;
 
 pub trait LoopAbstraction: Sized {
@@ -35,35 +36,35 @@ impl<A: LoopAbstraction, B: LoopAbstraction> LoopAbstraction for (A, B) {
     }
 
     fn after(&self, k: &Term, symbols: &mut Symbols) -> Transition {
-        let (first, second) = (self.0.after(k, symbols), self.1.after(k, symbols));
-        let mut named = std::collections::BTreeMap::new();
-        let mut agreements = Vec::new();
-        for (variable, value) in &second.updates {
-            match value
-                .as_symbol()
-                .filter(|symbol| symbol.is_fresh() && value != k && !named.contains_key(symbol))
-            {
-                Some(symbol) => drop(named.insert(symbol, first.value(*variable))),
-                None => agreements.push(Formula::equal(value, &first.value(*variable))),
-            }
-        }
-        let rest = Substitution::new(|symbol| named.get(&symbol).cloned())
-            .formula(&Formula::all(agreements).and(&second.guard));
-        Transition { guard: first.guard.and(&rest), updates: first.updates }
+        both(self.0.after(k, symbols), &self.1.after(k, symbols), k)
     }
 }
 
-type Strongest = (Recurrences, (Guards, (Congruences, StablePredicates)));
+/// The intersection of two that update the same variables, and share no fresh symbol but `k`.
+fn both(first: Transition, second: &Transition, k: &Term) -> Transition {
+    let (mut named, mut agreements) = (BTreeMap::new(), Vec::new());
+    for (variable, value) in &second.updates {
+        match value
+            .as_symbol()
+            .filter(|symbol| symbol.is_fresh() && value != k && !named.contains_key(symbol))
+        {
+            Some(symbol) => drop(named.insert(symbol, first.value(*variable))),
+            None => agreements.push(Formula::equal(value, &first.value(*variable))),
+        }
+    }
+    let rest = Substitution::new(|symbol| named.get(&symbol).cloned())
+        .formula(&Formula::all(agreements).and(&second.guard));
+    Transition { guard: first.guard.and(&rest), updates: first.updates }
+}
 
 pub fn star(body: &Transition, solver: &mut Solver, symbols: &mut Symbols) -> Transition {
+    Iterating { solver, symbols }.star(body, MAX_SPLIT_DEPTH)
+}
+
+fn is_idle(body: &Transition, solver: &mut Solver) -> bool {
     let is_small = body.guard.walk().size() <= MAX_SUMMARY_FORMULA;
-    if body.updates.is_empty()
+    body.updates.is_empty()
         || is_small && matches!(solver.satisfy(&body.guard), Satisfiability::Unsatisfiable)
-    {
-        return Transition::identity();
-    }
-    let abstraction = solver.assuming(&body.guard, |solver| Strongest::of_body(body, solver));
-    abstraction.after(&symbols.fresh(Domain::Natural).into(), symbols)
 }
 
 fn written(body: &Transition) -> BTreeSet<Symbol> {
@@ -86,4 +87,30 @@ fn constrained(body: &Transition) -> Vec<Symbol> {
         .filter(|(_, value)| !is_arbitrary(value))
         .map(|(variable, _)| *variable)
         .collect()
+}
+
+/// The constrained variables that do not plainly move by a constant.
+fn irregular(body: &Transition) -> Vec<Symbol> {
+    constrained(body)
+        .into_iter()
+        .filter(|variable| change(body, *variable).as_constant().is_none())
+        .collect()
+}
+
+/// The body's comparisons of the state before it.
+fn tests(body: &Transition) -> Vec<Formula> {
+    let mut tests = body.walk().comparisons;
+    tests.retain(|test| test.symbols().iter().all(|symbol| !symbol.is_fresh()));
+    tests.sort_by_cached_key(|test| test.walk().size());
+    tests
+}
+
+/// Any values of what the body writes, of which `claim` says something.
+fn anything(
+    written: &BTreeSet<Symbol>,
+    symbols: &mut Symbols,
+    claim: impl FnOnce(&Transition) -> Formula,
+) -> Transition {
+    let all = Transition::havoc(written.iter().copied(), symbols);
+    Transition { guard: claim(&all), ..all }
 }

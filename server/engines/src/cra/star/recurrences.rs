@@ -15,6 +15,8 @@ use crate::transition::Transition;
 pub struct Recurrences {
     written: BTreeSet<Symbol>,
     solved: Solved,
+    /// The variables that are neither solved nor arbitrary.
+    open: Vec<Symbol>,
     /// Each form with an upper bound on its value after [`iterations`] iterations.
     bounds: Vec<(Term, Fraction)>,
 }
@@ -84,19 +86,8 @@ fn influences(body: &Transition, variables: &[Symbol], written: &BTreeSet<Symbol
 
 impl LoopAbstraction for Recurrences {
     fn of_body(body: &Transition, solver: &mut Solver) -> Self {
-        let (written, mut variables) = (written(body), constrained(body));
-        variables.truncate(MAX_AFFINE_DIMENSIONS / 2);
-        let mut before = influences(body, &variables, &written);
-        before.truncate(MAX_AFFINE_DIMENSIONS - variables.len());
-        let space = Space::new(body, &variables, &before);
-        let equations: Vec<_> = affine_hull(solver, &space.dimensions)
-            .iter()
-            .map(|form| space.recurrence(form))
-            .collect();
-        let mut recurrences =
-            Self { solved: Solved::new(written.clone(), &equations), written, bounds: Vec::new() };
-
-        variables.retain(|variable| recurrences.solved.closed_form(&(*variable).into()).is_none());
+        let mut recurrences = Self::equations(body, solver);
+        let variables = recurrences.open.clone();
         for group in variables.chunks(MAX_CONVEX_DIMENSIONS * 2 / 3) {
             recurrences.add_bounds(&Space::new(body, group, &[]), solver);
             let mut inductive = influences(body, group, &recurrences.written);
@@ -140,6 +131,26 @@ impl LoopAbstraction for Recurrences {
 }
 
 impl Recurrences {
+    /// Without the inequations.
+    pub fn equations(body: &Transition, solver: &mut Solver) -> Self {
+        let (written, mut variables) = (written(body), constrained(body));
+        variables.truncate(MAX_AFFINE_DIMENSIONS / 2);
+        let mut before = influences(body, &variables, &written);
+        before.truncate(MAX_AFFINE_DIMENSIONS - variables.len());
+        let space = Space::new(body, &variables, &before);
+        let equations = Vec::from_iter(
+            affine_hull(solver, &space.dimensions).iter().map(|form| space.recurrence(form)),
+        );
+        let solved = Solved::new(written.clone(), &equations);
+        variables.retain(|variable| solved.closed_form(&(*variable).into()).is_none());
+        Self { written, solved, open: variables, bounds: Vec::new() }
+    }
+
+    /// How many variables have no closed form.
+    pub fn open(&self) -> usize {
+        self.open.len()
+    }
+
     fn add_bounds(&mut self, space: &Space, solver: &mut Solver) {
         for constraint in convex_hull(solver, &space.dimensions) {
             let Constraint::NonPositive(form) = &constraint else { continue };
@@ -147,7 +158,7 @@ impl Recurrences {
             let total = self
                 .solved
                 .closed_form(&increment)
-                .and_then(|increment| increment.summed(iterations()));
+                .and_then(|increment| increment.accumulated(iterations(), &Int::ONE));
             let Some(total) = total.filter(|_| !form.is_zero()) else { continue };
             let bound = (form.clone(), total.plus(&form.into()));
             if !self.bounds.contains(&bound) {

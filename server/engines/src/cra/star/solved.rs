@@ -1,11 +1,12 @@
 //! Stratified recurrence equations and their closed forms.
 //!
-//! A linear form is *solved* if one iteration adds to it a polynomial in forms that are already
-//! solved. Its value after `k` iterations is then a polynomial in `k` and the starting values.
+//! A linear form is *solved* if one iteration multiplies it by a constant and adds a polynomial in
+//! forms that are already solved. Its value after `k` iterations is then a polynomial in `k`, the
+//! starting values, and constants to the power of `k`.
 
 use std::collections::BTreeSet;
 
-use holds_logic::{Atom, Domain, Fraction, Int, Monomial, Symbol, Term};
+use holds_logic::{Arithmetic, Atom, Domain, Fraction, Int, Monomial, Symbol, Term};
 
 /// Stands for the number of iterations in closed forms.
 pub fn iterations() -> Symbol {
@@ -50,15 +51,31 @@ impl Solved {
     /// Solves stratum after stratum of the recurrences' linear combinations.
     pub fn new(written: BTreeSet<Symbol>, recurrences: &[Recurrence]) -> Self {
         let mut solved = Self { written, zeros: Vec::new() };
+        let mut gains = BTreeSet::from([Int::ZERO]);
+        for Recurrence { form, increment } in recurrences {
+            let own = form
+                .summands()
+                .iter()
+                .filter_map(|(monomial, own)| Some((increment.coefficient(monomial)?, own)));
+            gains.extend(
+                own.filter(|(gain, own)| (*gain % *own) == Int::ZERO)
+                    .map(|(gain, own)| gain / own)
+                    .filter(Int::positive),
+            );
+        }
         loop {
             let before = solved.zeros.len();
-            for (form, increment) in solved.next_stratum(recurrences) {
-                let Some(total) = increment.summed(iterations()) else { continue };
-                let mut zero = solved.split(form.numerator());
-                let value = form.plus(&total).scaled(&-form.denominator(), &Int::ONE);
-                zero.closed = zero.closed.plus(&value);
-                if !zero.is_closed() {
-                    solved.zeros.push(zero);
+            for gain in &gains {
+                let ratio = gain + 1;
+                for (form, increment) in solved.next_stratum(recurrences, gain) {
+                    let Some(total) = increment.accumulated(iterations(), &ratio) else { continue };
+                    let mut zero = solved.split(form.numerator());
+                    let value =
+                        form.times(&Term::power(&ratio, &iterations().into()).into()).plus(&total);
+                    zero.closed = zero.closed.plus(&value.scaled(&-form.denominator(), &Int::ONE));
+                    if !zero.is_closed() {
+                        solved.zeros.push(zero);
+                    }
                 }
             }
             if solved.zeros.len() == before {
@@ -67,12 +84,14 @@ impl Solved {
         }
     }
 
-    /// The combinations whose increments have closed forms, by Gaussian elimination of the rest.
-    fn next_stratum(&self, recurrences: &[Recurrence]) -> Vec<(Fraction, Fraction)> {
+    /// The combinations that an iteration increases by `gain` times themselves plus a term with a
+    /// closed form, by Gaussian elimination of the rest.
+    fn next_stratum(&self, recurrences: &[Recurrence], gain: &Int) -> Vec<(Fraction, Fraction)> {
         let (mut pivots, mut stratum) = (Vec::<(Fraction, Split)>::new(), Vec::new());
         for recurrence in recurrences {
-            let (mut form, mut increment) =
-                (Fraction::from(recurrence.form.clone()), self.split(&recurrence.increment));
+            let mut form = Fraction::from(recurrence.form.clone());
+            let mut increment =
+                self.split(&(&recurrence.increment - &recurrence.form.scaled(gain)));
             for (pivot_form, pivot) in &pivots {
                 if let Some((factor, divisor)) = increment.cancel(pivot) {
                     form = form.plus(&pivot_form.scaled(&factor, &divisor));

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use holds_logic::{Formula, Shape, Solver, Symbol, Symbols, Term};
 
-use super::{LoopAbstraction, written};
+use super::{LoopAbstraction, anything, written};
 use crate::budget::MAX_STABLE_PREDICATES;
 use crate::transition::Transition;
 
@@ -42,10 +42,10 @@ impl LoopAbstraction for StablePredicates {
     }
 
     fn after(&self, _: &Term, symbols: &mut Symbols) -> Transition {
-        let mut all = Transition::havoc(self.written.iter().copied(), symbols);
-        all.guard = Formula::all(
-            self.predicates.iter().map(|predicate| predicate.implies(&all.after(predicate))),
-        );
-        all
+        anything(&self.written, symbols, |all| {
+            Formula::all(
+                self.predicates.iter().map(|predicate| predicate.implies(&all.after(predicate))),
+            )
+        })
     }
 }

@@ -1,4 +1,4 @@
-use holds_logic::{Int, Range};
+use holds_logic::{Domain, Int, Range};
 
 use super::*;
 
