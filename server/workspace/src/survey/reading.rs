@@ -63,7 +63,7 @@ impl Surveyed {
     pub fn called_with<'a>(&self, function: &Function<'a>) -> Option<CalledWith<'a>> {
         let symbol = &function.source().symbol;
         let covered = self.scope.get(symbol).filter(|_| function.has_callers())?;
-        let sites = self.survey.called_with(symbol).into_iter();
+        let sites = self.survey.called_with(symbol)?.into_iter();
         let frames = sites.map(|(site, facts)| self.frame(function, &site, function.name(), facts));
         let mut calls: Vec<_> = frames.collect::<Option<_>>()?;
         calls.sort_by_key(|it| (it.call.location.file, it.call.location.range.start));
