@@ -12,15 +12,19 @@ use crate::Summary;
 pub enum Engine {
     Fixpoint,
     Cra,
+    Execution,
+    BoundedIndex,
 }
 
 impl Engine {
-    pub const ALL: [Self; 2] = [Self::Fixpoint, Self::Cra];
+    pub const ALL: [Self; 4] = [Self::Fixpoint, Self::Cra, Self::Execution, Self::BoundedIndex];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Fixpoint => "fixpoint",
             Self::Cra => "cra",
+            Self::Execution => "execution",
+            Self::BoundedIndex => "bounded-index",
         }
     }
 }

@@ -25,6 +25,7 @@ mod survey;
 #[cfg(test)]
 mod testing;
 mod transition;
+mod witness;
 
 pub use appeal::{Appeal, Ruling, hear};
 pub use component::solve;
