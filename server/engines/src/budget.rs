@@ -69,9 +69,13 @@ pub const DESCRIBED_FORMULA: usize = 150;
 /// In literals. A longer path is not searched for equations.
 pub const MAX_CUBE: usize = 80;
 
-/// How many right-hand sides one forward or backward analysis may evaluate.
+/// How many right-hand sides one forward or backward analysis may evaluate. Reading a large state
+/// counts as one more for every so many of its constraints.
 pub const FIXPOINT_FUEL: usize = 100_000;
 pub const BACKWARD_FUEL: usize = 8_000;
+/// For the backward analysis that finds call stacks, which someone has asked for.
+pub const STACKS_FUEL: usize = 60_000;
+pub const CONSTRAINTS_PER_FUEL: usize = 10;
 /// A larger function gets intervals alone.
 pub const MAX_RELATIONAL_EDGES: usize = 1_500;
 /// How many choices between two values one edge follows by cases.

@@ -141,6 +141,11 @@ impl<'a, D: Domain> Coreach<'a, D> {
         Self { system, values: Values::new(solver, BACKWARD_FUEL) }
     }
 
+    pub fn with_fuel(mut self, fuel: usize) -> Self {
+        self.values.fuel = fuel;
+        self
+    }
+
     /// Out of fuel, all that is reached.
     pub fn on_entry(&mut self, frame: usize) -> States<D> {
         let entry = self.system.entry(frame);

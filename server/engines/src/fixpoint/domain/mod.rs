@@ -21,6 +21,7 @@ pub use linear::{Constraint, Linear};
 pub use product::Product;
 
 use super::solver::Lattice;
+use crate::budget::CONSTRAINTS_PER_FUEL;
 
 /// Says that no state is left.
 #[derive(Debug)]
@@ -36,6 +37,11 @@ pub trait Domain: Clone + Default + Eq {
     fn join(&self, other: &Self) -> Self;
     /// Their conjunction is exactly this set.
     fn constraints(&self) -> Vec<Constraint>;
+
+    /// How many constraints it holds, if its operations take time in proportion.
+    fn size(&self) -> usize {
+        0
+    }
 
     /// An upper bound of the form's values.
     fn upper(&self, form: &Linear) -> Option<i128> {
@@ -90,6 +96,10 @@ impl<D: Domain> Lattice for States<D> {
 
     fn bottom() -> Self {
         None
+    }
+
+    fn weight(&self) -> usize {
+        self.as_ref().map_or(0, |state| state.size() / CONSTRAINTS_PER_FUEL)
     }
 
     fn is_below(&self, other: &Self) -> bool {

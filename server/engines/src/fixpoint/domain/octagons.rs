@@ -36,6 +36,16 @@ impl Octagons {
         least(self.pairs.get((a, b)), self.implied(a, b))
     }
 
+    /// Whether it holds a bound on just this form that is as tight.
+    pub fn holds(&self, form: &Linear) -> bool {
+        let bound = match form.summands[..] {
+            [only @ (_, 1 | -1)] => self.intervals.bound(Signed::of(only)),
+            [a @ (_, 1 | -1), b @ (_, 1 | -1)] => self.pairs.get((Signed::of(a), Signed::of(b))),
+            _ => None,
+        };
+        bound.is_some_and(|bound| bound + form.constant <= 0)
+    }
+
     /// Each `other` with the bound on `side + other`.
     fn neighbours(&self, side: Signed) -> impl Iterator<Item = (Signed, i128)> {
         let entries = self.pairs.entries();
@@ -231,6 +241,10 @@ impl Domain for Octagons {
             constant: -bound,
         });
         self.intervals.constraints().into_iter().chain(forms.map(Constraint::NonPositive)).collect()
+    }
+
+    fn size(&self) -> usize {
+        self.intervals.bounds().len() + self.pairs.entries().len() / 2
     }
 
     fn upper(&self, form: &Linear) -> Option<i128> {

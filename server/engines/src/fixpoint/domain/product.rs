@@ -152,6 +152,21 @@ impl Domain for Product {
             .concat()
     }
 
+    fn size(&self) -> usize {
+        self.octagons.size() + self.equalities.rows().len()
+    }
+
+    /// Two states that meet have most of their constraints in common, and those are passed over.
+    fn meet(&mut self, other: &Self) -> Result<(), Empty> {
+        let mut news = other.constraints();
+        news.retain(|constraint| match constraint {
+            Constraint::NonPositive(form) => !self.octagons.holds(form),
+            Constraint::Zero(form) => !self.equalities.rows().contains(form),
+            Constraint::Multiple(..) => true,
+        });
+        news.iter().try_for_each(|constraint| self.assume(constraint))
+    }
+
     fn upper(&self, form: &Linear) -> Option<i128> {
         let rewritten = self
             .rewritings(form)

@@ -30,6 +30,11 @@ pub trait Lattice: Clone + PartialEq {
     fn widen(&self, new: &Self, hints: &Self::Hints) -> Self;
     /// Between their meet and `self`. Repeated, it becomes stable.
     fn narrow(&self, new: &Self, hints: &Self::Hints) -> Self;
+
+    /// The fuel that it costs a right-hand side to read it.
+    fn weight(&self) -> usize {
+        0
+    }
 }
 
 pub trait System: Sized {
@@ -71,7 +76,7 @@ pub struct Values<S: System> {
     /// Whose right-hand side is being evaluated, and in which phase.
     reader: (Index, usize),
     solver: LocalSolver,
-    /// How many more right-hand sides may be evaluated.
+    /// Each evaluation of a right-hand side takes a unit, and the weight of what it reads.
     pub fuel: usize,
 }
 
@@ -99,6 +104,7 @@ impl<S: System> Values<S> {
         let (index, (reader, phase)) = (self.index(unknown), self.reader);
         let entry = &mut self.entries[index];
         let value = entry.values[phase].clone().ok_or(Unsolved(index))?;
+        self.fuel = self.fuel.saturating_sub(value.weight());
         entry.is_widening_point |= index <= reader;
         if !entry.readers.contains(&reader) {
             entry.readers.push(reader);
