@@ -8,6 +8,8 @@ mod reports;
 #[path = "../scratch.rs"]
 mod scratch;
 mod settings;
+mod states;
+mod tail_recursion;
 
 use std::process::Command;
 

@@ -4,7 +4,7 @@ use holds_ir::{CallId, Expr, NodeId, Symbol as Name};
 use holds_logic::{Domain as Values, Formula, Symbol};
 use serde::{Deserialize, Serialize};
 
-use crate::budget::{MAX_STACK_SEARCH, MAX_STACKS};
+use crate::budget::{MAX_STACK_SEARCH, MAX_STACKS, STACKS_FUEL};
 use crate::facts::{Namer, describe};
 use crate::fixpoint::{
     Coreach, Domain, Lattice, Precision, Product, Reach, States, Step, is_of_model,
@@ -50,6 +50,8 @@ struct Branch {
     /// Each as a function and an edge, with the states there that lead on.
     calls: Vec<(usize, usize, States<Product>)>,
     frames: Vec<usize>,
+    /// Recursion may lead back to one of the calls, from this frame or from one above it.
+    repeats: bool,
 }
 
 impl Survey {
@@ -161,26 +163,30 @@ impl Survey {
         let Some((program, reach, index)) = self.about(function) else { return Stacks::default() };
         let goal = (index, node.index(), Formula::constant(true));
         let mut coreach =
-            Coreach::new(&program.functions, reach, vec![goal], self.job.settings.solver);
-        let mut pending = std::collections::VecDeque::from_iter(
-            (0..self.roots).map(|root| Branch { calls: Vec::new(), frames: vec![root] }),
-        );
+            Coreach::new(&program.functions, reach, vec![goal], self.job.settings.solver)
+                .with_fuel(STACKS_FUEL);
+        let mut pending =
+            std::collections::VecDeque::from_iter((0..self.roots).map(|root| Branch {
+                calls: Vec::new(),
+                frames: vec![root],
+                repeats: false,
+            }));
         let mut found = Vec::new();
         for _ in 0..MAX_STACK_SEARCH {
             let Some(mut branch) = pending.pop_front().filter(|_| found.len() < MAX_STACKS) else {
                 break;
             };
             let own = reach.frames[branch.frames[0]].function;
-            let repeats = self.close(reach, &mut branch);
+            branch.repeats |= self.close(reach, &mut branch);
             let mut callers =
                 branch.calls.iter().map(|(caller, ..)| &self.job.members[*caller].procedure.symbol);
             if own == index && through.iter().all(|wanted| callers.any(|caller| caller == wanted)) {
                 let here = branch.frames.iter().fold(None, |joined, frame| {
                     reach.frames[*frame].states[node.index()].join(&joined)
                 });
-                found.extend(here.map(|here| {
-                    self.stack(program, &branch, repeats, (index, node.index(), &here))
-                }));
+                found.extend(
+                    here.map(|here| self.stack(program, &branch, (index, node.index(), &here))),
+                );
             }
             let edges = &program.functions[own].model.edges;
             let is_new = |edge: &usize| {
@@ -202,6 +208,7 @@ impl Survey {
                     pending.push_back(Branch {
                         calls: branch.calls.iter().cloned().chain([(own, edge, states)]).collect(),
                         frames,
+                        repeats: branch.repeats,
                     });
                 }
             }
@@ -230,13 +237,7 @@ impl Survey {
         repeats
     }
 
-    fn stack(
-        &self,
-        program: &Program,
-        branch: &Branch,
-        repeats: bool,
-        top: (usize, usize, &Product),
-    ) -> Stack {
+    fn stack(&self, program: &Program, branch: &Branch, top: (usize, usize, &Product)) -> Stack {
         let facts = |function: usize, node: usize, state: &Product| {
             self.naming(program, function, |namer| {
                 let mut vocabulary = namer.inside(node, None);
@@ -250,6 +251,6 @@ impl Survey {
             let node = program.functions[*function].model.edges[*edge].from;
             Some((self.site(program, *function, *edge), facts(*function, node, states.as_ref()?)))
         });
-        Stack { calls: calls.collect(), repeats, facts: facts(top.0, top.1, top.2) }
+        Stack { calls: calls.collect(), repeats: branch.repeats, facts: facts(top.0, top.1, top.2) }
     }
 }

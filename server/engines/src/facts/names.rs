@@ -1,8 +1,10 @@
 //! What the source calls each variable of the model, as seen from one point.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use holds_ir::{Base, Expr, LocalId, Loop, Place, Procedure, Scalar, Step, Symbol as Global};
+use holds_ir::{
+    Base, Expr, LocalId, Loop, NodeId, Place, Procedure, Scalar, Step, Symbol as Global,
+};
 use holds_logic::{Formula, Range, Symbol};
 
 use crate::memory::Stability;
@@ -14,6 +16,8 @@ pub struct Word {
     pub fact: Fact,
     pub ty: Scalar,
     pub capacity: Range,
+    /// It is where an object lies, which the program does not choose.
+    pub is_address: bool,
     /// A fact is about its variable of lowest rank, which it puts first.
     pub rank: (u8, usize),
 }
@@ -38,8 +42,8 @@ impl Vocabulary {
     /// Names a new symbol, and makes facts about it.
     pub fn add_subject(&mut self, symbol: Symbol, text: &str, ty: Scalar) {
         let capacity = type_domain(ty).range();
-        self.words
-            .insert(symbol, Word { fact: Fact::Name(text.into()), ty, capacity, rank: (0, 0) });
+        let fact = Fact::Name(text.into());
+        self.words.insert(symbol, Word { fact, ty, capacity, is_address: false, rank: (0, 0) });
         self.solves = true;
     }
 
@@ -73,7 +77,9 @@ enum Viewpoint<'a> {
     Return,
     Inside {
         node: usize,
-        scope: Option<&'a Loop>,
+        locals: &'a [LocalId],
+        /// Known only at a loop's head.
+        globals: Option<&'a [Global]>,
     },
 }
 
@@ -104,9 +110,11 @@ impl Namer<'_> {
         vocabulary
     }
 
-    /// For what holds at a node. With a loop, only what is in scope at its head.
+    /// For what holds at a node, or at the head of a loop: only what is in scope there.
     pub fn inside(&self, node: usize, scope: Option<&Loop>) -> Vocabulary {
-        let here = Viewpoint::Inside { node, scope };
+        let locals = scope.map_or_else(|| self.visible_at(node), |scope| scope.visible.to_vec());
+        let globals = scope.map(|scope| &scope.visible_globals[..]);
+        let here = Viewpoint::Inside { node, locals: &locals, globals };
         self.vocabulary(|variable| match &variable.meaning {
             Meaning::Current(names) => names.iter().find_map(|name| self.expr(name, here)),
             Meaning::Initial => {
@@ -121,22 +129,33 @@ impl Namer<'_> {
         self.place(place, Viewpoint::Entry)
     }
 
+    /// A `static` or `extern` in a block may hide a local too, and where it does is not recorded.
+    fn visible_at(&self, node: usize) -> Vec<LocalId> {
+        let mut visible = self.procedure.visible_at(NodeId(node as u32));
+        let globals = BTreeSet::from_iter(self.procedure.globals().map(|global| &global.name));
+        visible.retain(|local| {
+            let name = self.procedure.locals[local.index()].name.as_ref();
+            name.is_some_and(|name| !globals.contains(name))
+        });
+        visible
+    }
+
     fn vocabulary(&self, name: impl Fn(&crate::model::Variable) -> Option<Fact>) -> Vocabulary {
         let words = self.model.variables.iter().filter_map(|variable| {
             let is_address =
-                matches!(variable.input, Some(Expr::Address { .. } | Expr::Function { .. }));
+                |expr: &Expr| matches!(expr, Expr::Address { .. } | Expr::Function { .. });
             let fact = match &variable.meaning {
                 // An object's address is named only as the source writes it, which gives it a type.
-                Meaning::Current(names) if is_address => self
+                Meaning::Current(names) if variable.input.as_ref().is_some_and(is_address) => self
                     .expr(names.first()?, Viewpoint::Entry)
                     .filter(|_| name(variable).is_some())?,
                 _ => name(variable)?,
             };
             let rank = (1 + u8::from(matches!(fact, Fact::AtEntry(_))), variable.symbol.index());
-            Some((
-                variable.symbol,
-                Word { fact, ty: variable.ty, capacity: variable.capacity.clone(), rank },
-            ))
+            let is_address =
+                matches!(&variable.meaning, Meaning::Current(names) if names.iter().any(is_address));
+            let capacity = variable.capacity.clone();
+            Some((variable.symbol, Word { fact, ty: variable.ty, capacity, is_address, rank }))
         });
         Vocabulary { words: words.collect(), solves: false }
     }
@@ -145,9 +164,8 @@ impl Namer<'_> {
         let in_scope = match viewpoint {
             Viewpoint::Return if Some(local) == self.procedure.result => return Some(Fact::Result),
             Viewpoint::Entry | Viewpoint::Return => local.index() < self.procedure.parameter_count,
-            Viewpoint::Inside { node, scope } => {
-                scope.is_none_or(|scope| scope.visible.contains(&local))
-                    && !self.stability.is_premature(local, node)
+            Viewpoint::Inside { node, locals, .. } => {
+                locals.contains(&local) && !self.stability.is_premature(local, node)
             }
         };
         self.procedure.locals[local.index()].name.clone().filter(|_| in_scope).map(Fact::Name)
@@ -157,7 +175,7 @@ impl Namer<'_> {
         let is_identifier =
             symbol.name.chars().all(|c| c == '_' || c == '$' || c.is_alphanumeric());
         let in_scope = match viewpoint {
-            Viewpoint::Inside { scope: Some(scope), .. } => scope.visible_globals.contains(symbol),
+            Viewpoint::Inside { globals: Some(visible), .. } => visible.contains(symbol),
             _ => {
                 let hiding = if matches!(viewpoint, Viewpoint::Inside { .. }) {
                     &self.procedure.locals

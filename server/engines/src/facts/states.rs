@@ -52,10 +52,16 @@ pub fn describe(
         }
         _ => false,
     };
+    // Where the type does not imply it, a bound of 65535 comes from a mask or a cast.
+    let is_short_range = |constraint: &Constraint| {
+        matches!(constraint, Constraint::NonPositive(form)
+            if form.summands.len() == 1 && form.constant.abs() == u16::MAX.into())
+    };
     let shown = state.essentials(|constraint| {
         constraint.symbols().any(&is_subject)
             && !is_idle(constraint)
-            && is_natural(&formula(constraint), vocabulary)
+            && !constraint.symbols().all(|symbol| vocabulary.words[&symbol].is_address)
+            && (is_short_range(constraint) || is_natural(&formula(constraint), vocabulary))
     });
     let mut facts = Vec::new();
     for fact in shown.iter().filter_map(|constraint| vocabulary.phrase(&formula(constraint))) {
