@@ -8,6 +8,7 @@ use holds_logic::{
 };
 
 use super::Vocabulary;
+use super::products::polynomial_equations;
 use super::selection::{faces, relations};
 use super::slicing::path_taken;
 use crate::Fact;
@@ -97,6 +98,7 @@ impl Head<'_> {
             .filter(is_linear)
             .cloned()
             .partition(|claim| claim.symbols().len() == 1);
+        claims.extend(polynomial_equations(self.reached, &variables));
         let from_tests = self.near_tests(&variables);
         let mut from_paths = Vec::new();
         solver.assuming(&self.reached.image(variables.iter().copied()), |solver| {

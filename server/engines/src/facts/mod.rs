@@ -13,6 +13,7 @@ mod known;
 mod lines;
 mod names;
 mod phrase;
+mod products;
 mod selection;
 mod slicing;
 mod states;

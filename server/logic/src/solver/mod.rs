@@ -161,6 +161,14 @@ impl Solver {
         self.apart(&slice, work)
     }
 
+    /// Runs `work` with the present assumptions whole, where [`Self::focused`] would slice them.
+    pub fn unsliced<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let slicer = self.slicer.replace(None);
+        let result = work(self);
+        self.slicer = slicer;
+        result
+    }
+
     /// Counts work that was done outside the solver.
     pub(crate) fn charge(&mut self, work: usize) {
         self.spent += work as u64;

@@ -68,7 +68,8 @@ impl Widening {
                 return false;
             }
             if self.changes < HULL_ROUNDS {
-                faces.extend(self.hulls(body, solver));
+                // A slice would cut the callees' summaries, which are most of such a body.
+                faces.extend(solver.unsliced(|solver| self.hulls(body, solver)));
                 faces.sort();
                 faces.dedup();
             }
