@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use holds_ir::interpreter::{
-    Inputs, Interpreter, Limits, Memory, Observer, Program, Source, Stop, Value, View,
+    Inputs, Interpreter, Limits, Memory, Observer, Program, Question, Source, Stop, Value, View,
 };
-use holds_ir::{CheckId, CheckKind, NodeId, Procedure, Scalar, Symbol};
+use holds_ir::{CheckId, CheckKind, NodeId, Procedure, Symbol};
 use holds_syntax::{Buffer, Files, Frontend, Options, Span, Translation};
 
 use crate::subject::Subject;
@@ -118,14 +118,14 @@ impl Lowered {
 pub struct Script<'a>(pub std::iter::Cycle<std::slice::Iter<'a, i32>>);
 
 impl Inputs for Script<'_> {
-    fn choose(&mut self, source: Source<'_>, ty: Scalar, memory: &mut Memory<'_>) -> Option<Value> {
-        match source {
+    fn choose(&mut self, question: Question<'_>, memory: &mut Memory<'_>) -> Option<Value> {
+        match question.source {
             Source::Input => self.0.next().map(|&input| Value::Int(input.into())),
-            _ => holds_ir::interpreter::NoInputs.choose(source, ty, memory),
+            _ => holds_ir::interpreter::NoInputs.choose(question, memory),
         }
     }
 
-    fn may_pass_over(&mut self, _: &Symbol) -> bool {
+    fn may_pass_over(&mut self, _: &Symbol, _: bool) -> bool {
         false
     }
 }

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::execution::search;
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
-use crate::{Callers, CheckRef, Engine, Finding, Job, Member};
+use crate::{Callers, CheckRef, Code, Engine, Finding, Job, Member};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Appeal {
@@ -12,6 +13,8 @@ pub struct Appeal {
     /// reaches. Every callee has a summary, also if it is a member.
     pub job: Job,
     pub checks: Vec<CheckRef>,
+    /// Absent unless a real run can start in the first member.
+    pub code: Option<Code>,
 }
 
 /// Each finding replaces the first member's. Checks that stay unknown are absent.
@@ -23,15 +26,28 @@ pub struct Ruling {
 /// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
 pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
     let mut ruling = Ruling::default();
-    if appeal.job.settings.engines.contains(&Engine::Fixpoint) {
+    let engines = &appeal.job.settings.engines;
+    if engines.contains(&Engine::Fixpoint) && !appeal.job.callees.is_empty() {
         ruling.findings.extend(in_context(appeal).unwrap_or_default());
+        checkpoint(&ruling);
+    }
+    if engines.contains(&Engine::Execution) {
+        ruling.findings.extend(search(appeal, &ruling.open(appeal)));
         checkpoint(&ruling);
     }
     ruling
 }
 
+impl Ruling {
+    /// The appeal's checks that it has no finding for.
+    fn open(&self, appeal: &Appeal) -> Vec<CheckRef> {
+        let is_open = |check: &&CheckRef| self.findings.iter().all(|(of, _)| of != *check);
+        appeal.checks.iter().filter(is_open).cloned().collect()
+    }
+}
+
 /// What is decided once each callee is analysed in the states in which it is really called.
-fn in_context(Appeal { job, checks }: &Appeal) -> Option<Vec<(CheckRef, Finding)>> {
+fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Finding)>> {
     let (root, others) = job.members.split_first()?;
     let members: Vec<&Member> = [root]
         .into_iter()

@@ -14,6 +14,37 @@ pub const INVARIANTS_WORK: u64 = 200_000;
 pub const DESCRIPTION_WORK: u64 = 30_000;
 pub const DESCRIPTIONS_WORK: u64 = 100_000;
 
+/// Execution counts steps of the interpreter, which take about 50 ns. These are for the search in a
+/// function and in a whole program, and for shrinking all that one search finds.
+pub const CALL_SEARCH_STEPS: u64 = 400_000;
+pub const PROGRAM_SEARCH_STEPS: u64 = 6_000_000;
+pub const SHRINK_STEPS: u64 = 400_000;
+/// For a run of the search at least, for the first run, and for the only run of a function and of a
+/// program.
+pub const LEAST_FUEL: u64 = 600;
+pub const FIRST_RUN_FUEL: u64 = 30_000;
+pub const CALL_FUEL: u64 = 5_000_000;
+pub const PROGRAM_FUEL: u64 = 12_000_000;
+/// What a run, a pick and the inputs' objects cost besides.
+pub const RUN_OVERHEAD: u64 = 40;
+pub const PICK_STEPS: u64 = 3;
+pub const OBJECT_BYTES_PER_STEP: u64 = 128;
+pub const RUN_BYTES: u64 = 16 << 20;
+pub const RUN_STACK_SLOTS: usize = 1 << 20;
+/// A pointer among the inputs leads to as many elements as fit both, and at least one.
+pub const INPUT_BYTES: u64 = 2048;
+pub const INPUT_ELEMENTS: u64 = 512;
+pub const MAX_ALIASED_GLOBALS: usize = 8;
+pub const MAX_ARGUMENT_COUNT: i128 = 1000;
+pub const MAX_REPEATED_CALLS: usize = 4;
+pub const MAX_CONSTANTS: usize = 64;
+/// A run with more picks is not varied.
+pub const MAX_MODEL_PICKS: usize = 200;
+/// Shrinking tries every value up to this one, and bisects beyond.
+pub const SMALL_VALUES: i128 = 8;
+pub const MAX_VALUES_SHOWN: usize = 6;
+pub const MAX_PATH_STEPS: usize = 18;
+
 /// A larger function gets a summary of its effects alone.
 pub const MAX_EDGES: usize = 12_000;
 /// In nodes. A larger formula is weakened before it enters a summary.

@@ -8,6 +8,7 @@ mod checks;
 mod component;
 mod conclusions;
 mod cra;
+mod execution;
 mod export;
 mod fact;
 mod facts;
@@ -29,10 +30,12 @@ mod witness;
 
 pub use appeal::{Appeal, Ruling, hear};
 pub use component::solve;
+pub use execution::{Choice, Chosen, Code, Counterexample, Event, FailingRun, Lap, Role, Start, replay};
 pub use fact::Fact;
 pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
 pub use outcome::{CheckRef, CheckSite, Facts, Finding, Loss, Outcome, Reason, Report, Shortfall};
 pub use summary::Summary;
+pub use witness::{Crossing, Draw, Leap, Repeat, Witness};
 pub use survey::{CallSite, Stack, Stacks, Survey};
 
 /// Terms nest as deeply as the longest path through a function.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::memory::{Callees, Target};
 use crate::summary::Effects;
-use crate::{Engine, Fact, Job, Summary};
+use crate::{Counterexample, Engine, Fact, Job, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum CheckSite {
@@ -76,13 +76,15 @@ pub enum Reason {
 
 /// What one function's analysis says of a check: its own, or one deferred to it by a callee.
 ///
-/// A check is unknown if any function finds it `Unknown`. Otherwise it is a precondition if its own
+/// A check fails if any function finds that it `Fails`. Otherwise it is unknown if any function finds it `Unknown`. Otherwise it is a precondition if its own
 /// function says so, proved if any function finds it `Proved`, and else unreachable.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Finding {
     Proved(Engine),
     Unreachable(Engine),
     Precondition,
+    /// Only an appeal finds this.
+    Fails(Engine, Counterexample),
     /// Left to the callers. `known` holds at the check whoever calls; only its own function gives it.
     Deferred {
         known: Vec<Fact>,

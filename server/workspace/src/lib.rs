@@ -18,6 +18,7 @@ mod session;
 mod solve;
 mod survey;
 mod threads;
+mod vocabulary;
 
 pub use batch::{Refusal, Request, check};
 pub use files::{Columns, Draft, Identity, Lines, Position, resolve};
@@ -27,8 +28,8 @@ pub use project::{
     check_name,
 };
 pub use results::{
-    Call, Cause, Chain, Check, Demand, Doubt, Function, Location, Need, Note, Requirement, Results,
-    Snapshot, Status, Verdict,
+    Call, Cause, Chain, Check, Demand, Doubt, Failure, Function, Linkage, Location, Need, Note,
+    Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint,
 };
 pub use session::{Change, Session};
 pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};

@@ -1,6 +1,6 @@
 //! Translated files, and those of them that are linked together.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use holds_engines::Settings;
 use holds_syntax::{FunctionSource, Options, Translation};
@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::files::{Files, Identity};
 use crate::link::{FunctionId, Plan, UnitProfile};
 use crate::project::{Analysis, is_c_source};
+use crate::vocabulary::Vocabulary;
 
 /// One translation unit.
 pub struct Source {
@@ -21,6 +22,7 @@ pub struct Source {
     pub depends_on: FxHashSet<Identity>,
     /// For each procedure, its index in [`Translation::functions`].
     sources_of_procedures: Vec<usize>,
+    vocabulary: OnceLock<Vocabulary>,
 }
 
 impl Source {
@@ -38,10 +40,15 @@ impl Source {
             profile: UnitProfile::new(&translation),
             depends_on: identities.iter().cloned().chain(missing).collect(),
             sources_of_procedures,
+            vocabulary: OnceLock::new(),
             identities,
             options,
             translation,
         }
+    }
+
+    pub fn vocabulary(&self) -> &Vocabulary {
+        self.vocabulary.get_or_init(|| Vocabulary::of(&self.translation))
     }
 
     pub fn is_one_of(&self, files: &[Identity]) -> bool {

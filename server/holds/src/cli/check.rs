@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::program::ProgramFlags;
 use super::{Format, json, print, text};
-use crate::wording::is_unknown;
+use crate::wording::is_open;
 
 #[derive(Args)]
 pub struct CheckCommand {
@@ -44,6 +44,6 @@ impl CheckCommand {
                 ),
             },
         )?;
-        Ok(u8::from(results.checks.iter().any(|it| is_unknown(&it.verdict))).into())
+        Ok(u8::from(results.checks.iter().any(|it| is_open(&it.verdict))).into())
     }
 }

@@ -1,7 +1,8 @@
 //! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
 
 use holds_workspace::{
-    Call, CalledWith, Check, Demand, Function, Results, Snapshot, Status, Verdict, check_name,
+    Call, CalledWith, Check, Demand, Failure, Function, Results, Snapshot, Status, Verdict,
+    check_name,
 };
 use serde::Serialize;
 
@@ -37,8 +38,36 @@ struct CheckEntry<'a> {
     needs_in: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     chains: Vec<ChainEntry<'a>>,
-    /// Null, as no engine finds failing runs.
-    inputs: (),
+    inputs: Option<Values<'a>>,
+    #[serde(flatten)]
+    run: Option<RunEntry<'a>>,
+}
+
+/// An object whose keys keep their order.
+struct Values<'a>(Vec<(&'a str, String)>);
+
+impl Serialize for Values<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+#[derive(Serialize)]
+struct RunEntry<'a> {
+    entry: &'a str,
+    calls: usize,
+    values: Vec<String>,
+    closed_form: bool,
+    trace: Vec<StepEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct StepEntry<'a> {
+    file: String,
+    line: usize,
+    column: usize,
+    function: &'a str,
+    message: String,
 }
 
 #[derive(Serialize)]
@@ -143,6 +172,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
     };
     let (by, doubt) = match &check.verdict {
         Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) => (Some(engine.name()), None),
+        Verdict::Fails(refutation) => (Some(refutation.by.name()), None),
         Verdict::Unknown(doubt) => (None, Some(doubt)),
         Verdict::Unreachable(None) | Verdict::Precondition | Verdict::Pending => (None, None),
     };
@@ -169,7 +199,23 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         needs: check.need.map(|need| wording::acsl(need.fact)),
         needs_in: check.need.map(|need| need.function.name()),
         chains: chains.collect(),
-        inputs: (),
+        inputs: check.failure.map(|it| Values(wording::failing_inputs(it.run))),
+        run: check.failure.map(|it| run(&it, places)),
+    }
+}
+
+fn run<'a>(failure: &Failure<'a>, places: &Places) -> RunEntry<'a> {
+    let trace = failure.path().into_iter().map(|it| {
+        let (line, column) = places.line_and_column(&it.location);
+        let (file, message) = (places.name(it.location.path), wording::waypoint_label(&it));
+        StepEntry { file, line, column, function: it.function, message }
+    });
+    RunEntry {
+        entry: failure.entry.name(),
+        calls: failure.run.calls,
+        values: wording::failing_values(failure.run),
+        closed_form: failure.run.has_leaps,
+        trace: trace.collect(),
     }
 }
 

@@ -37,8 +37,8 @@ pub fn render(
             text += &facts(function, called[index].as_ref(), results, places);
         }
     }
-    for check in results.checks.iter().filter(|check| wording::is_unknown(&check.verdict)) {
-        text += &unknown(check, places);
+    for check in results.checks.iter().filter(|check| wording::is_open(&check.verdict)) {
+        text += &open(check, places);
     }
     text + &tally(results)
 }
@@ -70,7 +70,7 @@ fn remark(message: &str, location: &Location, places: &Places) -> String {
     block(Level::NOTE.primary_title(message).element(source))
 }
 
-fn unknown(check: &Check, places: &Places) -> String {
+fn open(check: &Check, places: &Places) -> String {
     let title = Level::ERROR.primary_title(wording::headline(check).to_string());
     let mut group = title.element(snippet(&check.location, places, AnnotationKind::Primary, None));
     if let Demand::Call { requirement, .. } = &check.demand {
@@ -87,6 +87,19 @@ fn unknown(check: &Check, places: &Places) -> String {
         if !doubt.known.is_empty() {
             let known = wording::facts(doubt.known).join("\n");
             group = group.element(Level::NOTE.with_name("known here").message(printable(&known)));
+        }
+    }
+    if let Some(failure) = &check.failure {
+        let values = wording::failing_values(failure.run).join(" · ");
+        let path =
+            Vec::from_iter(failure.path().iter().map(|it| {
+                format!("{}: {}", places.short(&it.location), wording::waypoint_label(it))
+            }))
+            .join("\n");
+        for (name, text) in [("in that run", values), ("path", path)] {
+            if !text.is_empty() {
+                group = group.element(Level::NOTE.with_name(name).message(printable(&text)));
+            }
         }
     }
     if let Some(need) = wording::need(check) {
@@ -149,6 +162,7 @@ fn tally(results: &Results) -> String {
         let counts = names.iter().map(|name| (of.iter().filter(|it| *it == name).count(), name));
         let parts = counts.filter(|&(count, _)| count > 0).map(|(count, &name)| match name {
             "precondition" => counted(count, name),
+            "fails" if count > 1 => format!("{count} fail"),
             _ => format!("{count} {name}"),
         });
         parts.collect::<Vec<_>>().join(", ")
@@ -169,7 +183,8 @@ fn tally(results: &Results) -> String {
     }
     if !verdicts.is_empty() {
         text += ": ";
-        text += &breakdown(&["proved", "unreachable", "precondition", "unknown"], &verdicts);
+        text +=
+            &breakdown(&["proved", "unreachable", "precondition", "fails", "unknown"], &verdicts);
     }
     text + "\n"
 }

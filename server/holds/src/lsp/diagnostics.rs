@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use holds_syntax::NoteKind;
-use holds_workspace::{Cause, Chain, Check, Demand, Doubt, Note, Results, Status, Verdict};
+use holds_workspace::{
+    Cause, Chain, Check, Demand, Doubt, Failure, Note, Results, Status, Verdict,
+};
 use tower_lsp::lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
@@ -13,7 +15,7 @@ use tower_lsp::lsp_types::{
 use super::document::Document;
 use crate::wording;
 
-/// Checks that are not unknown, each as its function and its condition.
+/// Checks that hold, each as its function and its condition.
 pub type Holding = HashSet<(String, String)>;
 
 pub struct Style<'a> {
@@ -30,7 +32,7 @@ fn key(check: &Check) -> (String, String) {
 pub fn holding(results: &Results) -> Holding {
     let keys = |unknown: bool| -> Holding {
         let checks = results.checks.iter();
-        checks.filter(|it| wording::is_unknown(&it.verdict) == unknown).map(key).collect()
+        checks.filter(|it| wording::is_open(&it.verdict) == unknown).map(key).collect()
     };
     &keys(false) - &keys(true)
 }
@@ -49,6 +51,7 @@ pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec
     let checks = results.checks.iter().filter_map(|check| match &check.verdict {
         Verdict::Unknown(Doubt { cause: Cause::Skipped(_), .. }) => None,
         Verdict::Unknown(doubt) => Some(unknown(document, check, doubt, style)),
+        Verdict::Fails(_) => Some(failing(document, check, check.failure.as_ref()?)),
         Verdict::Unreachable(_) if check.is_implicit() => None,
         Verdict::Unreachable(_) => Some(Diagnostic {
             tags: Some(vec![DiagnosticTag::UNNECESSARY]),
@@ -89,19 +92,37 @@ fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> 
     if let Some(need) = wording::need(check) {
         message += &format!("\nneeds: {need}");
     }
-    let requirement = match &check.demand {
-        Demand::Call { requirement, .. } => related(document, requirement, "required here"),
-        Demand::Own(_) => None,
-    };
     let calls = Chain::distinct_calls(&check.chains).into_iter();
     let calls =
         calls.filter_map(|call| related(document, &call.location, &wording::call_label(call)));
-    let related = Vec::from_iter(requirement.into_iter().chain(calls));
+    let related = Vec::from_iter(requirement(document, check).into_iter().chain(calls));
     Diagnostic {
         severity: Some(style.unknown),
         related_information: Some(related).filter(|it| !it.is_empty()),
         ..hint(document, &check.location.range, "unknown", message)
     }
+}
+
+fn failing(document: &Document, check: &Check, failure: &Failure) -> Diagnostic {
+    let mut message = wording::headline(check).to_string();
+    let values = wording::failing_values(failure.run);
+    if !values.is_empty() {
+        message += &format!("\nin that run: {}", values.join(" · "));
+    }
+    let path = failure.path();
+    let path =
+        path.iter().filter_map(|it| related(document, &it.location, &wording::waypoint_label(it)));
+    let related = Vec::from_iter(path.chain(requirement(document, check)));
+    Diagnostic {
+        severity: Some(DiagnosticSeverity::ERROR),
+        related_information: Some(related).filter(|it| !it.is_empty()),
+        ..hint(document, &check.location.range, "fails", message)
+    }
+}
+
+fn requirement(document: &Document, check: &Check) -> Option<DiagnosticRelatedInformation> {
+    let Demand::Call { requirement, .. } = &check.demand else { return None };
+    related(document, requirement, "required here")
 }
 
 fn note(document: &Document, note: &Note) -> Option<Diagnostic> {

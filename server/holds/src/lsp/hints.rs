@@ -63,7 +63,7 @@ fn label(checks: &[&Check]) -> Option<String> {
     if checks.iter().any(is_pending) {
         return Some(PENDING.into());
     }
-    let all_hold = !checks.iter().any(|check| wording::is_unknown(&check.verdict));
+    let all_hold = !checks.iter().any(|check| wording::is_open(&check.verdict));
     (all_hold && checks.iter().any(is_proved)).then(|| "✓".into())
 }
 

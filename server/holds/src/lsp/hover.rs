@@ -239,6 +239,15 @@ fn verdict(check: &Check) -> Vec<Block> {
             );
             blocks
         }
+        Verdict::Fails(_) => {
+            let values = check.failure.map_or_else(Vec::new, |it| wording::failing_values(it.run));
+            let lead = (!values.is_empty()).then(|| sentence("in that run:"));
+            [Block::Sentence(Prose::new("✗ ").then(headline))]
+                .into_iter()
+                .chain(lead)
+                .chain([Block::Code(values)])
+                .collect()
+        }
         Verdict::Unreachable(_) | Verdict::Precondition | Verdict::Pending => {
             vec![Block::Sentence(headline)]
         }

@@ -4,6 +4,7 @@ mod acsl;
 mod c;
 mod calls;
 mod contract;
+mod failure;
 mod prose;
 mod reason;
 
@@ -11,7 +12,8 @@ pub use self::acsl::{acsl, as_operand};
 pub use self::c::c_condition;
 pub use self::calls::{called_with, no_stacks, stack_title, stacks_headline, stacks_text};
 pub use self::contract::{Contract, facts, loop_clauses};
+pub use self::failure::{failing_inputs, failing_values, waypoint_label};
 pub use self::prose::{Prose, code_block};
 pub use self::reason::{
-    call_label, headline, is_unknown, need, note_name, reason, shortfall, skipped, verdict_name,
+    call_label, headline, is_open, need, note_name, reason, shortfall, skipped, verdict_name,
 };

@@ -16,6 +16,7 @@ pub fn verdict_name(verdict: &Verdict) -> &'static str {
         Verdict::Precondition => "precondition",
         Verdict::Pending => "pending",
         Verdict::Unknown(_) => "unknown",
+        Verdict::Fails(_) => "fails",
     }
 }
 
@@ -29,13 +30,17 @@ pub fn note_name(kind: NoteKind) -> &'static str {
     }
 }
 
-pub fn is_unknown(verdict: &Verdict) -> bool {
-    matches!(verdict, Verdict::Unknown(_) | Verdict::Pending)
+/// Whether the check is not known to hold.
+pub fn is_open(verdict: &Verdict) -> bool {
+    matches!(verdict, Verdict::Unknown(_) | Verdict::Pending | Verdict::Fails(_))
 }
 
 /// The verdict as a sentence, without its reason.
 pub fn headline(check: &Check) -> Prose {
     let condition = Prose::default().code(check.text);
+    if let Some(failure) = &check.failure {
+        return super::failure::headline(check, failure);
+    }
     let subject = match &check.demand {
         Demand::Call { callee, .. } => condition.words(", which ").code(callee).words(" requires"),
         Demand::Own(CheckKind::Assert) => condition,
@@ -54,7 +59,7 @@ pub fn headline(check: &Check) -> Prose {
     };
     match (&check.verdict, &check.demand) {
         (Verdict::Pending, _) => Prose::new("still checking ").then(subject),
-        (Verdict::Unknown(_), _) => Prose::new("cannot prove ").then(subject),
+        (Verdict::Unknown(_) | Verdict::Fails(_), _) => Prose::new("cannot prove ").then(subject),
         (Verdict::Proved(_), _) | (_, Demand::Own(CheckKind::Error)) => {
             Prose::new("proved ").then(subject)
         }

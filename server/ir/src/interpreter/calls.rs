@@ -22,6 +22,7 @@ impl<'p> Machine<'_, 'p> {
     pub fn unwind(&mut self) {
         self.release_slots(0);
         self.state.frames.clear();
+        self.state.memory.fence = 0;
     }
 
     pub fn start(&mut self, function: &Symbol, arguments: &[Value]) -> Step<()> {
@@ -80,7 +81,7 @@ impl<'p> Machine<'_, 'p> {
         let modelled = self.library_call(&callee.name, arguments, receiver.is_some())?;
         if modelled.is_none() {
             self.state.determined = false;
-            if !self.inputs.may_pass_over(callee) {
+            if !self.inputs.may_pass_over(callee, receiver.is_some()) {
                 return Err(Stop::Unmodelled(callee.name.clone()).into());
             }
         }
@@ -105,15 +106,27 @@ impl<'p> Machine<'_, 'p> {
         if base + self.state.frames.len() >= self.state.limits.stack_slots {
             return Err(Stop::OutOfMemory.into());
         }
-        let frame = Frame { procedure, layout, node: crate::Procedure::ENTRY, base, receiver };
+        let fence = self.state.memory.fence_for_call();
+        let frame = Frame {
+            procedure,
+            layout,
+            node: crate::Procedure::ENTRY,
+            base,
+            receiver,
+            edge: 0,
+            fence,
+        };
         self.state.frames.push(frame);
         self.state.base = base;
+        self.state.memory.fence = fence;
         for (index, local) in procedure.locals.iter().enumerate() {
             let slot = if layout.in_memory[index] {
                 let origin =
                     Origin::Local { procedure: &procedure.symbol, local: LocalId(index as u32) };
                 self.spend_on_bytes(local.size)?;
-                Slot::Object(self.state.memory.create(origin, local.size)?)
+                let object = self.state.memory.create(origin, local.size)?;
+                self.state.memory.objects[object].frame = self.state.frames.len() - 1;
+                Slot::Object(object)
             } else {
                 Slot::Unset
             };
@@ -150,6 +163,8 @@ impl<'p> Machine<'_, 'p> {
             return Err(Stop::Returned(value).into());
         };
         self.state.base = caller.base;
+        // No other operand can see the temporary that receives the result.
+        self.state.memory.fence = 0;
         match (callee.receiver, result) {
             (Some(receiver), Some(result)) => self.receive(caller, receiver, result)?,
             (Some(receiver), None) => self.declare(receiver)?,

@@ -3,7 +3,7 @@
 use super::machine::{Slot, State};
 use super::memory::{Location, Memory, Origin};
 use super::value::Value;
-use crate::{CheckId, LocalId, NodeId, Procedure, Scalar, Symbol};
+use crate::{Access, CheckId, LocalId, NodeId, Procedure, Scalar, Symbol};
 
 /// Why a value is asked for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,16 +19,33 @@ pub enum Source<'a> {
     Result(&'a Symbol),
 }
 
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub source: Source<'a>,
+    pub ty: Scalar,
+    /// Where the innermost activation stands, and how many there are.
+    pub procedure: &'a Procedure,
+    pub node: NodeId,
+    pub depth: usize,
+    /// The load that asks, if it reads just the bytes asked for.
+    pub access: Option<&'a Access>,
+}
+
 /// Makes the choices that the program leaves open.
 pub trait Inputs {
     /// The answer is converted to `ty`; `None` ends the run with [`super::Stop::NoInput`].
     /// A pointer can be given an object of its own in `memory`.
-    fn choose(&mut self, source: Source<'_>, ty: Scalar, memory: &mut Memory<'_>) -> Option<Value>;
+    fn choose(&mut self, question: Question<'_>, memory: &mut Memory<'_>) -> Option<Value>;
 
     /// Whether a function with neither a body nor a model here may be taken to return and write
     /// nothing. That is no real run for one whose meaning is fixed elsewhere, such as `qsort`.
-    fn may_pass_over(&mut self, _function: &Symbol) -> bool {
+    fn may_pass_over(&mut self, _function: &Symbol, _is_result_used: bool) -> bool {
         true
+    }
+
+    /// Whether this call of `malloc`, `calloc` or `realloc` returns null.
+    fn fails_allocation(&mut self, _function: &str) -> bool {
+        false
     }
 }
 
@@ -36,7 +53,11 @@ pub trait Inputs {
 pub struct NoInputs;
 
 impl Inputs for NoInputs {
-    fn choose(&mut self, source: Source<'_>, ty: Scalar, _: &mut Memory<'_>) -> Option<Value> {
+    fn choose(
+        &mut self,
+        Question { source, ty, .. }: Question<'_>,
+        _: &mut Memory<'_>,
+    ) -> Option<Value> {
         match source {
             Source::Volatile { stored } => Some(stored),
             // Copying a record asks for its padding.
@@ -49,7 +70,7 @@ impl Inputs for NoInputs {
         }
     }
 
-    fn may_pass_over(&mut self, _: &Symbol) -> bool {
+    fn may_pass_over(&mut self, _: &Symbol, _: bool) -> bool {
         false
     }
 }
@@ -60,6 +81,11 @@ pub trait Observer {
     fn node(&mut self, _view: View<'_, '_>, _node: NodeId) {}
 
     fn check(&mut self, _view: View<'_, '_>, _check: CheckId, _passed: bool) {}
+
+    /// Whether to stop at the node just shown, with [`super::Stop::Paused`].
+    fn pauses(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}
@@ -79,6 +105,11 @@ impl<'a, 'p> View<'a, 'p> {
     /// The number of activations, this one included.
     pub fn depth(self) -> usize {
         self.state.frames.len()
+    }
+
+    /// The activation that called this one.
+    pub fn caller(self) -> Option<super::Activation<'p>> {
+        self.state.frames.iter().rev().nth(1).map(super::Activation::of)
     }
 
     pub fn memory(self) -> &'a Memory<'p> {

@@ -61,10 +61,9 @@ impl<'p> Machine<'_, 'p> {
             }
             Expr::Convert { to, operand } => {
                 let value = self.evaluate(operand)?;
-                if matches!(value, Value::Pointer(1..)) && *to != Scalar::Int(crate::IntType::BOOL)
-                {
-                    self.state.determined = false;
-                }
+                let is_address = matches!(value, Value::Pointer(_)) || to.is_pointer();
+                self.state.rests_on_layout |=
+                    is_address && value.is_true() && *to != Scalar::Int(crate::IntType::BOOL);
                 arithmetic::convert(value, || operand.ty(), *to)?
             }
             Expr::Cast { operand, .. } => self.evaluate(operand)?,
@@ -107,11 +106,11 @@ impl<'p> Machine<'_, 'p> {
         if !matches!(op, Comparison::Equal | Comparison::NotEqual) {
             return self.require_related(left, right);
         }
-        if self.state.determined && left != right && left != 0 && right != 0 {
+        if !self.state.rests_on_layout && left != right && left != 0 && right != 0 {
             // Elsewhere an end may touch the next object, a freed address may be used again, and
             // literals may share storage.
             let memory = &self.state.memory;
-            self.state.determined = match (memory.find(left), memory.find(right)) {
+            self.state.rests_on_layout = !match (memory.find(left), memory.find(right)) {
                 (Ok(left), Ok(right)) => {
                     let inside = |at| memory.extent(at, 1).is_ok();
                     let constant = |at: Location| memory.objects[at.object].constant;
@@ -134,7 +133,11 @@ impl<'p> Machine<'_, 'p> {
 
     fn load(&mut self, access: &'p Access) -> Step<Value> {
         let at = self.locate_scalar(access)?;
-        let stored = self.read(at, access.size(), access.ty, access.bit_field)?;
+        self.loading = Some(access);
+        let stored = self.read(at, access.size(), access.ty, access.bit_field);
+        self.loading = None;
+        let stored = stored?;
+        self.vet_type(access, at, false)?;
         if access.volatile { self.volatile(at, access, stored) } else { Ok(stored) }
     }
 
@@ -148,6 +151,7 @@ impl<'p> Machine<'_, 'p> {
         }
         let at = self.locate_scalar(access)?;
         let extent = self.state.memory.writable(at, access.size())?;
+        self.vet_type(access, at, true)?;
         if access.bit_field.is_some() {
             self.settle_bytes(&extent)?;
         }
@@ -181,7 +185,8 @@ impl<'p> Machine<'_, 'p> {
             Base::Global(symbol) => self.global(symbol)?,
             Base::Pointee(pointer) => {
                 let address = self.evaluate(pointer)?.address()?;
-                return self.state.memory.find(address);
+                let at = self.state.memory.find(address)?;
+                return self.vet_lifetime(at).map(|()| at);
             }
         };
         Ok(Location { object, offset: 0 })

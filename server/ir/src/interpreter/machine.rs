@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::environment::{Inputs, Observer, Source, View};
-use super::memory::{ByteState, Handle, Location, Memory};
+use super::environment::{Inputs, Observer, Question, Source, View};
+use super::memory::{ByteState, Handle, Location, Memory, Origin};
 use super::program::{Layout, Program};
-use super::stop::{Step, Stop};
+use super::stop::{Step, Stop, Undefined, require};
 use super::value::Value;
 use crate::{Action, Edge, LocalId, NodeId, Procedure, Scalar, Symbol};
 
@@ -14,7 +14,7 @@ const BYTES_PER_STEP: u64 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
-    /// Edges followed, over all the calls of one [`Interpreter`].
+    /// Edges followed, over all the calls of one [`super::Interpreter`].
     pub fuel: u64,
     /// Locals alive at once, counting one more for each activation.
     pub stack_slots: usize,
@@ -45,6 +45,10 @@ pub(super) struct Frame<'p> {
     pub base: usize,
     /// The caller's local that receives the result.
     pub receiver: Option<LocalId>,
+    /// Indexes the edge that it is following.
+    pub edge: usize,
+    /// The [`Memory::fence`] that its callers impose.
+    pub fence: u64,
 }
 
 pub(super) struct State<'p> {
@@ -60,6 +64,8 @@ pub(super) struct State<'p> {
     /// The same, keyed by where the IR holds the symbol, which spares hashing its text.
     pub statics_by_mention: FxHashMap<usize, Handle>,
     pub open_globals: bool,
+    pub is_strict: bool,
+    pub rests_on_layout: bool,
     pub output: Vec<u8>,
     pub steps: u64,
     pub determined: bool,
@@ -71,100 +77,6 @@ impl State<'_> {
     }
 }
 
-/// One process: its globals and heap last from call to call.
-pub struct Interpreter<'p> {
-    state: State<'p>,
-}
-
-impl<'p> Interpreter<'p> {
-    /// Globals start from their initialisers.
-    pub fn new(program: &'p Program<'p>, limits: Limits) -> Self {
-        let state = State {
-            program,
-            limits,
-            memory: Memory::new(limits.bytes),
-            frames: Vec::new(),
-            slots: Vec::new(),
-            base: 0,
-            statics: FxHashMap::default(),
-            statics_by_mention: FxHashMap::default(),
-            open_globals: false,
-            output: Vec::new(),
-            steps: 0,
-            determined: true,
-        };
-        Self { state }
-    }
-
-    /// Mutable globals start with whatever the inputs choose.
-    pub fn with_open_globals(program: &'p Program<'p>, limits: Limits) -> Self {
-        let mut interpreter = Self::new(program, limits);
-        interpreter.state.open_globals = true;
-        interpreter
-    }
-
-    /// Runs the constructors, then `main` with its parameters uninitialised.
-    pub fn run_main(&mut self, inputs: &mut dyn Inputs, observer: &mut dyn Observer) -> Stop {
-        let constructors = &self.state.program.constructors;
-        self.state.determined &= constructors.len() < 2;
-        for constructor in constructors {
-            match self.call(constructor, &[], inputs, observer) {
-                Stop::Returned(_) => {}
-                stop => return stop,
-            }
-        }
-        self.call(&Symbol::external("main"), &[], inputs, observer)
-    }
-
-    /// Runs a function that has a body. Arguments are converted to the parameters' types; a record
-    /// is given by its address. Parameters beyond them are uninitialised.
-    pub fn call(
-        &mut self,
-        function: &Symbol,
-        arguments: &[Value],
-        inputs: &mut dyn Inputs,
-        observer: &mut dyn Observer,
-    ) -> Stop {
-        let mut machine = Machine::new(&mut self.state, inputs);
-        machine.unwind();
-        let Err(stop) = machine.start(function, arguments).and_then(|()| machine.run(observer));
-        *stop
-    }
-
-    pub fn global_address(&mut self, symbol: &Symbol) -> Option<u64> {
-        let global = self.state.program.globals.get(symbol)?;
-        let mut inputs = super::NoInputs;
-        let object = Machine::new(&mut self.state, &mut inputs).global(&global.symbol).ok()?;
-        Some(self.state.memory.objects[object].base)
-    }
-
-    pub fn memory(&mut self) -> &mut Memory<'p> {
-        &mut self.state.memory
-    }
-
-    /// The activations in which the last call stopped, outermost first. The innermost stands
-    /// before the edge that stopped it, and the others after their calls.
-    pub fn stack(&self) -> impl Iterator<Item = (&'p Procedure, NodeId)> {
-        self.state.frames.iter().map(|frame| (frame.procedure, frame.node))
-    }
-
-    /// What was written to the standard output.
-    pub fn output(&self) -> &[u8] {
-        &self.state.output
-    }
-
-    /// The fuel spent.
-    pub fn steps(&self) -> u64 {
-        self.state.steps
-    }
-
-    /// Whether nothing so far rested on an input, on where objects lie, or on a library call that
-    /// could have gone otherwise. The order of unsequenced operands is not counted.
-    pub fn is_determined(&self) -> bool {
-        self.state.determined
-    }
-}
-
 pub(super) struct Machine<'m, 'p> {
     pub state: &'m mut State<'p>,
     pub inputs: &'m mut dyn Inputs,
@@ -173,6 +85,8 @@ pub(super) struct Machine<'m, 'p> {
     draws: Vec<(Draw, Scalar, Value)>,
     inputs_in_edge: usize,
     branching: bool,
+    /// The load that is reading.
+    pub loading: Option<&'p crate::Access>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -182,19 +96,38 @@ enum Draw {
 }
 
 impl<'m, 'p> Machine<'m, 'p> {
-    fn new(state: &'m mut State<'p>, inputs: &'m mut dyn Inputs) -> Self {
-        Self { state, inputs, draws: Vec::new(), inputs_in_edge: 0, branching: false }
+    pub fn new(state: &'m mut State<'p>, inputs: &'m mut dyn Inputs) -> Self {
+        Self {
+            state,
+            inputs,
+            draws: Vec::new(),
+            inputs_in_edge: 0,
+            branching: false,
+            loading: None,
+        }
     }
 
-    fn run(&mut self, observer: &mut dyn Observer) -> Step<std::convert::Infallible> {
+    pub fn run(
+        &mut self,
+        observer: &mut dyn Observer,
+        mut resumes: bool,
+    ) -> Step<std::convert::Infallible> {
         loop {
-            let Frame { procedure, layout, node, .. } = *self.frame();
-            observer.node(View { state: self.state, procedure }, node);
+            let Frame { procedure, layout, node, fence, .. } = *self.frame();
+            if !std::mem::take(&mut resumes) {
+                observer.node(View { state: self.state, procedure }, node);
+                if observer.pauses() {
+                    return Err(Stop::Paused.into());
+                }
+            }
             if node == Procedure::EXIT {
                 self.leave()?;
                 continue;
             }
             self.spend(1)?;
+            let (index, is_unsequenced) = layout.first_edges[node.index()];
+            self.frame().edge = index;
+            self.state.memory.fence = if is_unsequenced { u64::MAX } else { fence };
             let edge = match layout.outgoing[node.index()][..] {
                 [] => return Err(Stop::Aborted.into()),
                 [edge] => edge,
@@ -266,10 +199,37 @@ impl<'m, 'p> Machine<'m, 'p> {
             self.state.slots[self.state.base + local.index()] = Slot::Unset;
             return Ok(());
         };
+        if let Some(size) = &self.frame().procedure.locals[local.index()].variable_size {
+            return self.declare_array(local, object, size);
+        }
+        self.state.memory.objects[object].types.clear();
         let states = &mut self.state.memory.objects[object].states;
         states.fill(ByteState::Uninitialised);
         let size = states.len() as u64;
         self.spend_on_bytes(size)
+    }
+
+    fn declare_array(
+        &mut self,
+        local: LocalId,
+        old: Handle,
+        size: &crate::VariableSize,
+    ) -> Step<()> {
+        let mut bytes = size.unit;
+        for &length in &size.lengths {
+            let Slot::Value(Value::Int(length)) = self.state.slot(length) else {
+                return Err(super::stop::unmodelled("an array of unknown length"));
+            };
+            require(length > 0, Undefined::EmptyArray)?;
+            bytes = bytes.saturating_mul(length as u64);
+        }
+        self.spend_on_bytes(bytes)?;
+        let origin = Origin::Local { procedure: &self.frame().procedure.symbol, local };
+        let object = self.state.memory.create(origin, bytes)?;
+        self.state.memory.objects[object].frame = self.state.frames.len() - 1;
+        self.state.memory.release(old);
+        self.state.slots[self.state.base + local.index()] = Slot::Object(object);
+        Ok(())
     }
 
     pub fn frame(&mut self) -> &mut Frame<'p> {
@@ -289,7 +249,9 @@ impl<'m, 'p> Machine<'m, 'p> {
         if let Scalar::Float(crate::FloatType::Other { .. }) = ty {
             return Err(super::value::other_float());
         }
-        let value = self.inputs.choose(source, ty, &mut self.state.memory).ok_or(Stop::NoInput)?;
+        let (Frame { procedure, node, .. }, depth) = (*self.frame(), self.state.frames.len());
+        let question = Question { source, ty, procedure, node, depth, access: self.loading };
+        let value = self.inputs.choose(question, &mut self.state.memory).ok_or(Stop::NoInput)?;
         Ok(value.fitted(ty))
     }
 

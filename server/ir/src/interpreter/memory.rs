@@ -29,6 +29,8 @@ pub enum Origin<'p> {
     /// From `malloc` and its kin, or from [`Memory::allocate`].
     Heap,
     Alloca,
+    /// From [`Memory::provide`], with the number that it was given. It may be freed.
+    Provided(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +53,10 @@ pub(super) struct Object<'p> {
     pub constant: bool,
     /// False for a global of incomplete type, which has no bytes here.
     pub sized: bool,
+    /// In a strict run, the effective type of each byte, as far as any has one.
+    pub types: Vec<super::strict::Tag>,
+    /// For a local, its activation.
+    pub frame: usize,
 }
 
 /// Indexes the live objects. It is reused once its object is released.
@@ -76,6 +82,10 @@ pub struct Memory<'p> {
     last_found: Cell<Handle>,
     next_address: u64,
     bytes_left: u64,
+    /// Unless it is 0, an unsequenced operand is running. The others can see the globals, and the
+    /// objects below this address.
+    pub(super) fence: u64,
+    pub(super) has_crossed_fence: Cell<bool>,
 }
 
 impl<'p> Memory<'p> {
@@ -87,12 +97,36 @@ impl<'p> Memory<'p> {
             last_found: Cell::new(0),
             next_address: FIRST_ADDRESS,
             bytes_left: limit,
+            fence: 0,
+            has_crossed_fence: Cell::new(false),
         }
     }
 
     /// The address of a new uninitialised heap object, unless that would pass the limit.
     pub fn allocate(&mut self, size: u64) -> Option<u64> {
         self.create(Origin::Heap, size).ok().map(|object| self.objects[object].base)
+    }
+
+    /// Like [`Self::allocate`], for an object that the inputs provide.
+    pub fn provide(&mut self, number: usize, size: u64) -> Option<u64> {
+        self.create(Origin::Provided(number), size).ok().map(|object| self.objects[object].base)
+    }
+
+    /// The address of a global that the run has used.
+    pub fn global(&self, symbol: &Symbol) -> Option<u64> {
+        self.objects.iter().find(|it| it.origin == Origin::Global(symbol)).map(|it| it.base)
+    }
+
+    pub(super) fn fence_for_call(&self) -> u64 {
+        self.fence.min(self.next_address)
+    }
+
+    pub(super) fn note_change(&self, object: Handle) {
+        let Object { base, origin, .. } = self.objects[object];
+        let may_be_older = matches!(origin, Origin::Global(_) | Origin::Provided(_));
+        if base < self.fence || (self.fence != 0 && may_be_older) {
+            self.has_crossed_fence.set(true);
+        }
     }
 
     /// The live object that `address` points into or just past, and the offset in it.
@@ -131,6 +165,8 @@ impl<'p> Memory<'p> {
             bytes: vec![0; size as usize],
             states: vec![ByteState::Uninitialised; size as usize],
             constant: false,
+            types: Vec::new(),
+            frame: 0,
             sized: true,
         };
         let handle = self.vacant.pop().unwrap_or(self.objects.len());
@@ -184,6 +220,7 @@ impl<'p> Memory<'p> {
 
     pub(super) fn writable(&self, at: Location, size: u64) -> Step<Extent> {
         require(!self.objects[at.object].constant, Undefined::WriteToConstant)?;
+        self.note_change(at.object);
         self.extent(at, size)
     }
 
@@ -204,6 +241,7 @@ impl<'p> Memory<'p> {
 
     pub(super) fn copy(&mut self, target: &Extent, source: &Extent) {
         let (to, from) = (target.bytes.clone(), source.bytes.clone());
+        self.objects[target.object].forget_types(&to);
         match self.objects.get_disjoint_mut([target.object, source.object]) {
             Ok([target, source]) => {
                 target.bytes[to.clone()].copy_from_slice(&source.bytes[from.clone()]);

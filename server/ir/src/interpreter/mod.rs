@@ -4,11 +4,12 @@
 //! its [`Inputs`]. What is not modelled stops the run; it is never guessed. Calls use an explicit
 //! stack, so only the nesting of one expression uses the host's.
 //!
-//! Two kinds of undefined behaviour go unnoticed, because the IR does not carry them: breaking the
-//! effective-type rules, and using a local after its block has ended but before its function returns.
+//! Only a [strict](Interpreter::strict) run watches the effective-type rules, and the use of a local
+//! after its block has ended but before its function returns.
 
 mod arithmetic;
 mod calls;
+mod control;
 mod environment;
 mod evaluate;
 mod libc;
@@ -17,12 +18,14 @@ mod memory;
 mod program;
 mod stop;
 mod storage;
+mod strict;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub use environment::{Inputs, NoInputs, Observer, Source, View};
-pub use machine::{Interpreter, Limits};
+pub use control::{Activation, Interpreter};
+pub use environment::{Inputs, NoInputs, Observer, Question, Source, View};
+pub use machine::Limits;
 pub use memory::{Memory, Origin};
 pub use program::Program;
 pub use stop::{Stop, Undefined};

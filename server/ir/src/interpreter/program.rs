@@ -20,6 +20,8 @@ pub(super) struct Code<'p> {
 pub(super) struct Layout<'p> {
     /// Indexed by node.
     pub outgoing: Vec<Vec<&'p Edge>>,
+    /// Indexed by node: its first edge, and whether that is part of an unsequenced operand.
+    pub first_edges: Vec<(usize, bool)>,
     /// Indexed by local: whether it needs bytes, being no scalar or used as more than a whole one.
     pub in_memory: Vec<bool>,
 }
@@ -97,7 +99,15 @@ impl<'p> Layout<'p> {
                 }
             }
         }
-        Self { outgoing, in_memory }
+        let mut first_edges = vec![(0, false); procedure.node_count];
+        for (index, edge) in procedure.edges.iter().enumerate().rev() {
+            first_edges[edge.from.index()].0 = index;
+        }
+        let operands = procedure.unsequenced.iter().flat_map(|group| &group.operands);
+        for edge in operands.flat_map(|operand| &procedure.edges[operand.edges.clone()]) {
+            first_edges[edge.from.index()].1 = true;
+        }
+        Self { outgoing, first_edges, in_memory }
     }
 }
 

@@ -22,6 +22,8 @@ pub enum Stop {
     Unmodelled(Name),
     /// The [`super::Inputs`] declined to choose.
     NoInput,
+    /// The [`super::Observer`] asked for it. The run can be resumed.
+    Paused,
     OutOfFuel,
     /// The run needs more bytes or frames than its [`super::Limits`] allow.
     OutOfMemory,
@@ -47,6 +49,10 @@ pub enum Undefined {
     UnrelatedPointers,
     OverlappingCopy,
     BadFree,
+    /// Storage is read as another type than it has.
+    EffectiveType,
+    /// A variable-length array has no elements.
+    EmptyArray,
     /// The callee is no function, or does not take these arguments or give this result.
     BadCall,
 }

@@ -26,13 +26,16 @@ impl<'p> Machine<'_, 'p> {
             if states.contains(&ByteState::Unmodelled) {
                 return Err(unmodelled("an initialiser that is not understood"));
             }
+            self.state.rests_on_layout |= states.contains(&ByteState::Address);
             if field.is_none() && all(ByteState::Uninitialised) {
                 self.settle(&extent, ty)?;
             } else {
+                self.loading = None;
                 self.settle_bytes(&extent)?;
             }
             self.state.determined = false;
         }
+        self.vet_pointer(&extent, ty)?;
         self.state.memory.decode(&extent, ty, field)
     }
 
@@ -41,7 +44,9 @@ impl<'p> Machine<'_, 'p> {
         let value =
             self.choose(Source::Uninitialised { origin, offset: extent.bytes.start as u64 }, ty)?;
         self.state.memory.encode(extent, ty, None, value)?;
-        self.state.memory.overwrite(extent, ByteState::Chosen);
+        if !matches!(value, Value::Pointer(1..)) {
+            self.state.memory.overwrite(extent, ByteState::Chosen);
+        }
         Ok(())
     }
 
@@ -67,6 +72,7 @@ impl<'p> Machine<'_, 'p> {
     pub fn fill(&mut self, target: Location, size: u64, byte: u8) -> Step<()> {
         let extent = self.state.memory.writable(target, size)?;
         self.state.memory.overwrite(&extent, ByteState::Data).fill(byte);
+        self.state.memory.objects[extent.object].forget_types(&extent.bytes);
         self.spend_on_bytes(size)
     }
 

@@ -24,6 +24,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use annotation::Clause;
+pub use headers::built_in_headers;
 pub use include::{Lexed, LexedFiles};
 
 use crate::token::{Atom, Interner, Kind, Token};

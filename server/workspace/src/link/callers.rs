@@ -2,7 +2,7 @@
 //!
 //! A function is [`Callers::Known`] only if every call that can reach it is a resolved direct call.
 
-use holds_engines::Callers;
+use holds_engines::{Callers, Start};
 use holds_ir::Symbol;
 
 use super::graph::{Graph, closure};
@@ -20,6 +20,9 @@ pub struct Reach {
     /// The live functions whose calls resolve to it.
     pub called_by: Vec<Vec<FunctionId>>,
     pub callers: Vec<Callers>,
+    /// Where a real run can start. Others are judged for every input only for want of knowing
+    /// their callers.
+    pub starts: Vec<Option<Start>>,
 }
 
 impl Reach {
@@ -61,6 +64,7 @@ impl Reach {
         }));
         let has_constructors = units.iter().any(|profile| profile.may_run_before_main());
         let mut callers = vec![Callers::Any; definitions.len()];
+        let mut starts = vec![None; definitions.len()];
         for members in &graph.components {
             let mut all_callers = members.iter().flat_map(|&member| &called_by[member]);
             let called_from_outside = all_callers.any(|caller| !members.contains(caller));
@@ -68,7 +72,9 @@ impl Reach {
                 let symbol = &definitions[member].symbol;
                 let in_sight = !symbol.is_external() || under_main[member] || entry.is_some();
                 let ambiguous = crossed[member] && symbols.named(symbol).len() > 1;
+                let is_unused = members.len() == 1 && !called_from_outside && !escapes[member];
                 if is_entry(member) {
+                    starts[member] = (!has_constructors).then_some(Start::Program);
                     let again = escapes[member] || !called_by[member].is_empty();
                     let fresh = !again && !has_constructors;
                     callers[member] = if fresh { Callers::Start } else { Callers::Restart };
@@ -76,10 +82,12 @@ impl Reach {
                     callers[member] = Callers::Known;
                 } else if is_main(symbol) {
                     callers[member] = Callers::Restart;
+                } else if entry.is_none() && (!in_sight || is_unused) {
+                    starts[member] = Some(Start::Call);
                 }
             }
         }
-        Self { live, escapes, called_by, callers }
+        Self { live, escapes, called_by, callers, starts }
     }
 }
 

@@ -42,6 +42,15 @@ impl<'a> Circle<'a> {
         Self::new(plan, function, limit).spread(|member| &plan.calls[member].resolved)
     }
 
+    /// Adds a function and what it reaches by resolved calls, as far as they fit.
+    pub fn with(mut self, function: FunctionId) -> Self {
+        let plan = self.plan;
+        match !self.contains(function) && self.admit(function) {
+            true => self.spread(|member| &plan.calls[member].resolved),
+            false => self,
+        }
+    }
+
     /// A function and its callers, and those of each caller that `climbs`.
     pub fn above(
         plan: &'a Plan,

@@ -22,7 +22,7 @@ pub use self::circle::Circle;
 use self::globals::Globals;
 pub use self::graph::closure;
 use self::graph::{Calls, Graph};
-pub use self::profile::{ProcedureProfile, UnitProfile};
+pub use self::profile::{ProcedureProfile, UnitProfile, address_of, initial_values};
 use self::symbols::Symbols;
 pub use self::symbols::{FunctionId, Resolution};
 

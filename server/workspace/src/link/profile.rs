@@ -97,7 +97,7 @@ fn profile(procedure: &Arc<Procedure>) -> ProcedureProfile {
     }
 }
 
-fn initial_values(global: &Global) -> impl Iterator<Item = &Expr> {
+pub fn initial_values(global: &Global) -> impl Iterator<Item = &Expr> {
     let values = global.initializers.iter().flatten().filter_map(|it| match &it.datum {
         Datum::Scalar { value, .. } => Some(value),
         Datum::Bytes(_) => None,
@@ -105,7 +105,7 @@ fn initial_values(global: &Global) -> impl Iterator<Item = &Expr> {
     values.flat_map(Expr::descendants)
 }
 
-fn address_of(expression: &Expr) -> Option<&Symbol> {
+pub fn address_of(expression: &Expr) -> Option<&Symbol> {
     match expression {
         Expr::Function { symbol, .. } => Some(symbol),
         Expr::Address { place, .. } => global_of(place),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use holds_engines::{CheckSite, Fact};
 use holds_ir::{CheckId, CheckKind};
 
+use super::failure::Failure;
 use super::function::{Call, Function, Location};
 use super::verdict::{Cause, Doubt, Verdict, verdict};
 use crate::limits::SHOWN_CALLS;
@@ -28,6 +29,8 @@ pub struct Check<'a> {
     /// For a check that is unknown on account of a caller, the ways from that caller to it.
     pub chains: Vec<Chain<'a>>,
     pub need: Option<Need<'a>>,
+    /// Present for a check that fails.
+    pub failure: Option<Failure<'a>>,
 }
 
 #[derive(Clone)]
@@ -94,7 +97,11 @@ impl<'a> Function<'a> {
             need = (doubt.needs)
                 .and_then(|(judge, fact)| Some(Need { fact, function: self.other(judge)? }));
         }
-        Check { function: self.name(), location, demand, text, verdict, chains, need }
+        let failure = match &verdict {
+            Verdict::Fails(it) => self.other(it.entry).map(|entry| Failure { run: it.run, entry }),
+            _ => None,
+        };
+        Check { function: self.name(), location, demand, text, verdict, chains, need, failure }
     }
 
     fn verdict(&self, site: CheckSite) -> Verdict<'a> {

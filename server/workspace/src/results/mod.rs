@@ -3,6 +3,7 @@
 mod chains;
 mod check;
 mod entry;
+mod failure;
 mod function;
 mod verdict;
 
@@ -11,8 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_syntax::NoteKind;
 
 pub use self::check::{Chain, Check, Demand, Need};
+pub use self::failure::{Failure, Linkage, Waypoint};
 pub use self::function::{Call, Function, Location, Requirement, Status};
-pub use self::verdict::{Cause, Doubt, Verdict};
+pub use self::verdict::{Cause, Doubt, Refutation, Verdict};
 use crate::Problem;
 use crate::files::Identity;
 use crate::program::Placed;

@@ -3,7 +3,8 @@
 //! A check holds only once every function that it was deferred to has answered for it.
 
 use holds_engines::{
-    Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Report, Ruling, Shortfall,
+    Callers, CheckRef, CheckSite, Counterexample, Engine, Fact, Finding, Reason, Report, Ruling,
+    Shortfall,
 };
 use rustc_hash::FxHashSet;
 
@@ -19,6 +20,15 @@ pub enum Verdict<'a> {
     Precondition,
     Pending,
     Unknown(Doubt<'a>),
+    Fails(Refutation<'a>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refutation<'a> {
+    pub by: Engine,
+    pub(super) run: &'a Counterexample,
+    /// Where the run starts.
+    pub(super) entry: FunctionId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +52,7 @@ impl<'a> Doubt<'a> {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause<'a> {
     Found(&'a Reason),
     /// A function that had to answer for it did not.
@@ -59,6 +69,7 @@ impl Verdict<'_> {
             Self::Precondition => 2,
             Self::Pending => 3,
             Self::Unknown(_) => 4,
+            Self::Fails(_) => 5,
         }
     }
 }
@@ -83,6 +94,8 @@ pub fn verdict<'a>(
         findings.any(|(of, finding)| *of == check && matches!(finding, Finding::Deferred { .. }))
     };
     let mut combined = Verdict::Unreachable(None);
+    // Another caller may yet have a failing run.
+    let mut first_doubt = None;
     let mut known_anywhere: &[Fact] = &[];
     // Members of a component are solved together, so any of them may answer for the one asked.
     let mut asked = vec![function];
@@ -105,7 +118,7 @@ pub fn verdict<'a>(
             findings.filter(|(of, _)| *of == check).map(move |(_, finding)| (member, finding))
         }));
         if findings.is_empty() {
-            return doubt(judge, unanswered, known_anywhere, None);
+            first_doubt.get_or_insert_with(|| doubt(judge, unanswered, known_anywhere, None));
         }
         for (by, finding) in findings {
             let finding = match (finding, ruling(by)) {
@@ -121,6 +134,9 @@ pub fn verdict<'a>(
             let found = match finding {
                 Finding::Unreachable(engine) => Verdict::Unreachable(Some(*engine)),
                 Finding::Proved(engine) => Verdict::Proved(*engine),
+                Finding::Fails(engine, run) => {
+                    return Verdict::Fails(Refutation { by: *engine, run, entry: by });
+                }
                 Finding::Precondition if by == function => Verdict::Precondition,
                 Finding::Deferred { known } if plan.reach.callers[by] == Callers::Known => {
                     known_anywhere = if by == function { known } else { known_anywhere };
@@ -134,16 +150,20 @@ pub fn verdict<'a>(
                 }
                 Finding::Unknown { reason, known, needs } => {
                     let known = if by == function { known } else { known_anywhere };
-                    return doubt(by, Cause::Found(reason), known, needs.as_ref());
+                    first_doubt.get_or_insert_with(|| {
+                        doubt(by, Cause::Found(reason), known, needs.as_ref())
+                    });
+                    continue;
                 }
                 Finding::Precondition | Finding::Deferred { .. } => {
-                    return doubt(by, unanswered, known_anywhere, None);
+                    first_doubt.get_or_insert_with(|| doubt(by, unanswered, known_anywhere, None));
+                    continue;
                 }
             };
             combined = worse(combined, found);
         }
     }
-    combined
+    first_doubt.unwrap_or(combined)
 }
 
 fn worse<'a>(earlier: Verdict<'a>, later: Verdict<'a>) -> Verdict<'a> {

@@ -4,6 +4,7 @@
 //! the number of workers or the cache.
 
 mod cache;
+mod code;
 mod job;
 mod pool;
 mod process;

@@ -11,6 +11,7 @@ use holds_ir::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cache::Answer;
+use super::code;
 use super::pool::Task;
 use super::protocol::Work;
 use super::wave::{Priority, Wave};
@@ -102,7 +103,8 @@ impl Progress {
                 let (key, job) = self.full.job(&Circle::below(plan, function, APPEAL_SIZE).members);
                 // Those that are not shown are heard too, so that opening a file changes no ruling.
                 let checks = Vec::from_iter(self.unknown(function).cloned());
-                (Digest::of(&(key, &checks)), Work::Hear(Appeal { job, checks }))
+                let (code_key, code) = code::assemble(self.program(), function).unzip();
+                (Digest::of(&(key, &checks, code_key)), Work::Hear(Appeal { job, checks, code }))
             }
         };
         let is_counted = matches!(step, Step::Full(_));
@@ -133,8 +135,7 @@ impl Progress {
     }
 
     fn appeals(&self, function: FunctionId) -> bool {
-        let may_gain = !self.program().plan.calls[function].resolved.is_empty();
-        may_gain && self.unknown(function).any(|check| self.shown.contains(&check.function))
+        self.unknown(function).any(|check| self.shown.contains(&check.function))
     }
 
     fn unknown(&self, function: FunctionId) -> impl Iterator<Item = &CheckRef> {

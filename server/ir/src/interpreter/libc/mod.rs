@@ -1,6 +1,6 @@
 //! The C library functions that a run can call: allocation, memory, strings, output and exit.
 //!
-//! Each gives one result that the standard allows. Allocation never fails.
+//! Each gives one result that the standard allows. The inputs say when allocation fails.
 
 mod format;
 mod strings;
@@ -78,6 +78,10 @@ impl Machine<'_, '_> {
                 Value::Float(value) => Value::Float(value.abs()),
                 _ => return Err(Undefined::BadCall.into()),
             },
+            "malloc" | "calloc" | "realloc" if self.inputs.fails_allocation(name) => {
+                self.state.determined = false;
+                Value::NULL
+            }
             "malloc" => {
                 let object = self.allocate(Origin::Heap, arguments.size()?)?;
                 self.pointer_to(object)
@@ -125,7 +129,9 @@ impl Machine<'_, '_> {
         }
         let at = self.state.memory.find(address).map_err(|_| Undefined::BadFree)?;
         let origin = self.state.memory.objects[at.object].origin;
-        require(origin == Origin::Heap && at.offset == 0, Undefined::BadFree)?;
+        let is_allocated = matches!(origin, Origin::Heap | Origin::Provided(_));
+        require(is_allocated && at.offset == 0, Undefined::BadFree)?;
+        self.state.memory.note_change(at.object);
         Ok(Some(at.object))
     }
 

@@ -1,0 +1,177 @@
+//! Places and values as C writes them.
+
+use holds_ir::interpreter::Value;
+use holds_ir::{
+    Access, Action, Base, BinaryOp, Callee, Expr, FloatType, Place, Procedure, Scalar, Step,
+};
+
+/// Absent for what has no short name in the source.
+pub fn expression(expr: &Expr, procedure: &Procedure) -> Option<String> {
+    match expr {
+        Expr::Int { value, .. } => Some(value.to_string()),
+        Expr::Load(access) => place(&access.place, procedure),
+        Expr::Convert { operand, .. } => expression(operand, procedure),
+        Expr::Binary { op: op @ (BinaryOp::Add | BinaryOp::Subtract), left, right, .. }
+            if !matches!(**right, Expr::Binary { .. } | Expr::Convert { .. }) =>
+        {
+            let sign = if *op == BinaryOp::Add { '+' } else { '-' };
+            Some(format!(
+                "{} {sign} {}",
+                expression(left, procedure)?,
+                expression(right, procedure)?
+            ))
+        }
+        _ => None,
+    }
+}
+
+pub fn place(place: &Place, procedure: &Procedure) -> Option<String> {
+    let mut text = match &place.base {
+        Base::Local(local) => match &procedure.locals[local.index()].name {
+            Some(name) => name.to_string(),
+            None => procedure.calls().find_map(|call| match &call.callee {
+                Callee::Direct(callee) if call.result == Some(*local) => {
+                    let arguments = if call.arguments.is_empty() { "" } else { "…" };
+                    Some(format!("{}({arguments})", callee.name))
+                }
+                _ => None,
+            })?,
+        },
+        Base::Global(symbol) => symbol.name.to_string(),
+        Base::Pointee(Expr::Offset { pointer, index, stride: 1.. }) => {
+            format!("{}[{}]", postfix(&start(pointer, procedure)?), expression(index, procedure)?)
+        }
+        Base::Pointee(pointer) => format!("*{}", start(pointer, procedure)?),
+    };
+    for step in &place.path {
+        text = match step {
+            Step::Field(field) => member(text, &field.name),
+            Step::Index { index, .. } => {
+                format!("{}[{}]", postfix(&text), expression(index, procedure)?)
+            }
+        };
+    }
+    Some(text)
+}
+
+/// A pointer, or the variable-length array that it is the start of.
+fn start(pointer: &Expr, procedure: &Procedure) -> Option<String> {
+    match pointer {
+        Expr::Load(access) => place(&access.place, procedure),
+        Expr::Cast { operand, .. } => match &**operand {
+            Expr::Address { place: array, .. } if is_variable_array(array, procedure) => {
+                place(array, procedure)
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn is_variable_array(place: &Place, procedure: &Procedure) -> bool {
+    matches!(place.base, Base::Local(id) if procedure.locals[id.index()].variable_size.is_some())
+}
+
+fn postfix(operand: &str) -> String {
+    if operand.starts_with(['*', '&']) { format!("({operand})") } else { operand.into() }
+}
+
+fn member(record: String, name: &str) -> String {
+    match record.strip_prefix('*') {
+        _ if name.is_empty() => record,
+        Some(pointer) => format!("{}->{name}", postfix(pointer)),
+        None => format!("{record}.{name}"),
+    }
+}
+
+/// What lies `offset` bytes after where `pointer` points.
+pub fn pointee(
+    pointer: &str,
+    stride: u64,
+    offset: u64,
+    ty: Scalar,
+    access: Option<&Access>,
+) -> String {
+    let size = if stride == 0 { ty.size() } else { stride };
+    let has_path = access.is_some_and(|it| !it.place.path.is_empty());
+    let is_indexed =
+        access.is_some_and(|it| matches!(it.place.base, Base::Pointee(Expr::Offset { .. })));
+    let element = match offset / size {
+        0 if has_path || !(is_indexed || size == 1) => format!("*{pointer}"),
+        index => format!("{}[{index}]", postfix(pointer)),
+    };
+    let named = (stride != 0).then(|| inside(element, size, offset % size, ty, access)).flatten();
+    named.unwrap_or_else(|| bytes(pointer, offset, ty))
+}
+
+/// What lies `offset` bytes into a variable of that size, which is 0 where it varies.
+pub fn variable(name: &str, size: u64, offset: u64, ty: Scalar, access: Option<&Access>) -> String {
+    let is_element = access.is_some_and(|it| it.place.path.is_empty()) && size != ty.size();
+    match inside(name.into(), size, offset, ty, access) {
+        Some(text) => text,
+        None if is_element && size == 0 => format!("{name}[{}]", offset / ty.size()),
+        None => bytes(&format!("&{name}"), offset, ty),
+    }
+}
+
+fn inside(
+    mut text: String,
+    size: u64,
+    mut offset: u64,
+    ty: Scalar,
+    access: Option<&Access>,
+) -> Option<String> {
+    let path = access.map_or(&[][..], |it| &it.place.path);
+    for step in path {
+        text = match step {
+            Step::Field(field) => {
+                offset = offset.checked_sub(field.offset)?;
+                member(text, &field.name)
+            }
+            Step::Index { stride, .. } => {
+                let index = offset.checked_div(*stride)?;
+                offset %= stride;
+                format!("{}[{index}]", postfix(&text))
+            }
+        };
+    }
+    (offset == 0 && (!path.is_empty() || size == ty.size())).then_some(text)
+}
+
+fn bytes(pointer: &str, offset: u64, ty: Scalar) -> String {
+    let name = match ty {
+        Scalar::Int(int) => format!("{}int{}_t", if int.signed { "" } else { "u" }, ty.size() * 8),
+        Scalar::Float(FloatType::Single) => "float".into(),
+        Scalar::Float(_) => "double".into(),
+        Scalar::Pointer(_) => "void *".into(),
+    };
+    match offset % ty.size() {
+        0 => format!("(({name} *){pointer})[{}]", offset / ty.size()),
+        _ => format!("*({name} *)((char *){pointer} + {offset})"),
+    }
+}
+
+/// An input goes by the name of the variable that it is stored in.
+pub fn input(procedure: &Procedure, node: holds_ir::NodeId) -> String {
+    let edge = procedure.edges.iter().find(|edge| edge.from == node);
+    let stored = edge.and_then(|edge| match &edge.action {
+        Action::Store { target, value: Expr::Input(_) } => place(&target.place, procedure),
+        _ => None,
+    });
+    stored.unwrap_or_else(|| "nondet()".into())
+}
+
+pub fn value(value: Value, ty: Scalar) -> String {
+    match (value, ty) {
+        (Value::Int(value), Scalar::Int(int)) if !int.signed => (value as u128).to_string(),
+        (Value::Int(value), _) => value.to_string(),
+        (Value::Float(value), _) if value.is_nan() => "NAN".into(),
+        (Value::Float(value), _) if value.is_infinite() => {
+            if value < 0.0 { "-INFINITY" } else { "INFINITY" }.into()
+        }
+        (Value::Float(value), Scalar::Float(FloatType::Single)) => format!("{:?}", value as f32),
+        (Value::Float(value), _) => format!("{value:?}"),
+        (Value::Pointer(0), _) => "NULL".into(),
+        (Value::Pointer(_), _) => "non-null".into(),
+    }
+}

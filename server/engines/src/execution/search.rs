@@ -1,0 +1,150 @@
+//! Runs the first function again and again, within a budget of steps.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holds_ir::interpreter::{Interpreter, Observer, Program, Stop, View};
+use holds_ir::{CheckId, Expr, Scalar};
+use rustc_hash::FxHashSet;
+
+use super::Start;
+use super::chooser::{Chooser, Pick, Tape};
+use super::describe::counterexample;
+use super::random::{Constants, Random};
+use super::stage::Stage;
+use crate::budget::*;
+use crate::{Appeal, Callers, CheckRef, Engine, Finding};
+
+/// What running says of the `wanted` checks. Those that it leaves open are absent.
+pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> {
+    let program = Program::link(appeal.code.iter().map(|it| &it.unit));
+    let Some(stage) = Stage::new(appeal, &program).filter(|_| !wanted.is_empty()) else {
+        return Vec::new();
+    };
+    let mut failures = BTreeMap::new();
+    let (mut passed, mut fuel) = (
+        Passed { stage: &stage, wanted, seen: FxHashSet::default(), checks: BTreeSet::new() },
+        FIRST_RUN_FUEL,
+    );
+    // A run that has chosen next to nothing stands for many, and so gets more fuel.
+    let is_only_run = loop {
+        let mut chooser = Chooser::new(&stage, Tape([].iter()), false);
+        let (process, stop) = stage.run(&mut chooser, &mut passed, fuel);
+        let long_fuel = if stage.code.start == Start::Program { PROGRAM_FUEL } else { CALL_FUEL };
+        if stop == Stop::OutOfFuel && chooser.tape.is_empty() && fuel < long_fuel {
+            fuel = long_fuel;
+            continue;
+        }
+        if decides(&stage, &process, &stop) {
+            return passed.findings();
+        }
+        let is_only_run = chooser.tape.is_empty();
+        failures.extend(
+            stage.failed(&process, &stop, wanted).map(|it| (it, (chooser.tape, process.steps()))),
+        );
+        break is_only_run;
+    };
+    if !is_only_run {
+        explore(&stage, wanted, &mut failures);
+    }
+    let budget = SHRINK_STEPS / failures.len().max(1) as u64;
+    let found = failures.into_iter().filter_map(|(check, (tape, steps))| {
+        let run = counterexample(&stage, check, tape, steps, budget)?;
+        Some((check.clone(), Finding::Fails(Engine::Execution, run)))
+    });
+    found.collect()
+}
+
+/// Adds the picks and the length of a run for each check that it can make fail.
+fn explore<'c>(
+    stage: &Stage,
+    wanted: &'c [CheckRef],
+    failures: &mut BTreeMap<&'c CheckRef, (Vec<Pick>, u64)>,
+) {
+    let constants = Constants::of(&stage.code.unit);
+    let budget =
+        if stage.code.start == Start::Program { PROGRAM_SEARCH_STEPS } else { CALL_SEARCH_STEPS };
+    // The runs that were the first to end where they did.
+    let (mut models, mut ends) = (Vec::<Vec<Pick>>::new(), FxHashSet::default());
+    let (mut spent, mut number) = (0, 0);
+    while spent < budget && failures.len() < wanted.len() {
+        number += 1;
+        let is_early = spent < budget / 4;
+        let (picks, fuel) = match constants.integers.get(number) {
+            Some(&value) if is_early => (Random::uniform(&constants, value), budget / 32),
+            _ => {
+                let follows = number % 3 == 0 && !models.is_empty();
+                let model = if follows { &models[number / 3 % models.len()][..] } else { &[] };
+                // Each doubling of the fuel goes to half as many runs.
+                let fuel = (LEAST_FUEL << number.trailing_zeros()).min(budget / 4);
+                (Random::new(&constants, number as u64, model), fuel)
+            }
+        };
+        let mut chooser = Chooser::new(stage, picks, false);
+        let (process, stop) = stage.run(&mut chooser, &mut (), fuel);
+        let (tape, objects) = (chooser.tape, chooser.objects);
+        let bytes: u64 = objects.iter().map(|it| it.size).sum();
+        spent += process.steps()
+            + RUN_OVERHEAD
+            + tape.len() as u64 * PICK_STEPS
+            + bytes / OBJECT_BYTES_PER_STEP;
+        let end = process.activations().next().map(|it| (&it.procedure.symbol, it.node));
+        if stop != Stop::OutOfFuel && tape.len() <= MAX_MODEL_PICKS && ends.insert(end) {
+            models.push(tape.clone());
+        }
+        if let Some(check) = stage.failed(&process, &stop, wanted) {
+            failures.entry(check).or_insert((tape, process.steps()));
+        }
+    }
+}
+
+/// Whether every run of the first function is this one, and it has ended.
+fn decides(stage: &Stage, process: &Interpreter, stop: &Stop) -> bool {
+    // A compiler may fuse these, or keep more digits.
+    let rounds = |expr: &Expr| {
+        matches!(
+            expr,
+            Expr::Binary { ty: Scalar::Float(_), .. } | Expr::Convert { to: Scalar::Float(_), .. }
+        )
+    };
+    let actions = stage.code.unit.procedures.iter().flat_map(|it| it.actions());
+    matches!(stop, Stop::Returned(_) | Stop::Exited(_))
+        && process.is_determined()
+        && !process.may_rest_on_order()
+        && (stage.job.members[0].callers == Callers::Start || !process.has_used_mutable_globals())
+        && !actions.flat_map(|it| it.expressions()).any(rounds)
+}
+
+/// Which of the wanted checks a run has passed.
+struct Passed<'a, 'p> {
+    stage: &'a Stage<'p>,
+    wanted: &'a [CheckRef],
+    /// Each check with the call that led to it, by their addresses.
+    seen: FxHashSet<(usize, CheckId, usize)>,
+    checks: BTreeSet<&'a CheckRef>,
+}
+
+impl Passed<'_, '_> {
+    fn findings(&self) -> Vec<(CheckRef, Finding)> {
+        let finding = |check| match self.checks.contains(check) {
+            true => Finding::Proved(Engine::Execution),
+            false => Finding::Unreachable(Engine::Execution),
+        };
+        self.wanted.iter().map(|check| (check.clone(), finding(check))).collect()
+    }
+}
+
+impl Observer for Passed<'_, '_> {
+    fn check(&mut self, view: View<'_, '_>, check: CheckId, _: bool) {
+        let (procedure, caller) = (view.procedure(), view.caller());
+        let call = caller.and_then(|it| it.call).map_or(0, |it| std::ptr::from_ref(it).addr());
+        if self.seen.insert((std::ptr::from_ref(procedure).addr(), check, call)) {
+            let is_own = |it: &CheckRef| {
+                it.function == procedure.symbol && it.site == crate::CheckSite::Own(check)
+            };
+            let wanted = self.wanted.iter();
+            self.checks.extend(
+                wanted.filter(|it| is_own(it) || self.stage.is(it, procedure, check, caller)),
+            );
+        }
+    }
+}

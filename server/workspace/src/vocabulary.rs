@@ -1,0 +1,47 @@
+//! What a unit's text shows and its IR does not. Each answer errs towards fewer runs.
+
+use std::sync::LazyLock;
+
+use holds_syntax::Translation;
+use rustc_hash::FxHashSet;
+
+/// A program may declare these by hand.
+static STANDARD: LazyLock<FxHashSet<Box<str>>> =
+    LazyLock::new(|| holds_syntax::built_in_headers().flat_map(declared).map(Box::from).collect());
+
+pub struct Vocabulary {
+    in_system_headers: FxHashSet<Box<str>>,
+    pub may_restrict_pointers: bool,
+    pub may_forbid_null: bool,
+}
+
+impl Vocabulary {
+    pub fn of(translation: &Translation) -> Self {
+        let texts = |system| {
+            translation.files.iter().filter(move |it| it.system == system).map(|it| &*it.text)
+        };
+        let has = |word: &str| texts(false).any(|text| text.contains(word));
+        Self {
+            in_system_headers: texts(true).flat_map(declared).map(Box::from).collect(),
+            may_restrict_pointers: has("restrict"),
+            may_forbid_null: has("nonnull") || has("_Nonnull") || has("[static"),
+        }
+    }
+
+    /// Whether a library or the compiler may give the function or global a meaning.
+    pub fn is_of_library(&self, name: &str) -> bool {
+        (name.starts_with("__") && !name.contains("nondet"))
+            || STANDARD.contains(name)
+            || self.in_system_headers.contains(name)
+    }
+}
+
+/// The words that stand where a declaration has its name.
+fn declared(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| {
+        let ends: &[char] = if line.contains("extern") { &['(', ';', '[', ','] } else { &['('] };
+        let is_word = |it: char| it.is_ascii_alphanumeric() || it == '_';
+        line.match_indices(ends)
+            .filter_map(move |(end, _)| line[..end].trim_end().rsplit(|it| !is_word(it)).next())
+    })
+}
