@@ -3,8 +3,12 @@
 mod callers;
 mod encodings;
 mod errors;
+mod failures;
 mod projects;
 mod reports;
+#[path = "../reproduce.rs"]
+#[allow(dead_code, reason = "other tests use the rest")]
+mod reproduce;
 #[path = "../scratch.rs"]
 mod scratch;
 mod settings;

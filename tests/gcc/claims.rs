@@ -16,6 +16,7 @@ pub struct Check {
     pub text: String,
     pub verdict: String,
     pub callee: Option<String>,
+    pub reproducer: Option<String>,
     pub needs: Option<String>,
     pub needs_in: Option<String>,
     #[serde(default)]
@@ -96,7 +97,7 @@ impl Claims {
         }
         let binary = std::env::var_os("HOLDS_BINARY");
         let output = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_holds").into()))
-            .args(["check", "--no-cache", "--format", "json"])
+            .args(["check", "--no-cache", "--format", "json", "--reproducers", "reproducers"])
             .args(flags)
             .args(subjects.iter().map(|subject| subject.file_name()))
             .current_dir(folder)

@@ -53,6 +53,7 @@ fn compare_together(
         let (subject, instrumented) = &programs[index];
         let judge = Judge { subject, claims: &claims[index], facts: &instrumented.facts };
         judge.program(&lowered[index], runs, report);
+        crate::failures::confirm(subject, &claims[index], folder, report);
     }
     Ok(())
 }

@@ -1,9 +1,10 @@
 //! Compares holds with gcc on generated programs.
 //!
 //! On every run of gcc's build, up to any undefined behaviour: the interpreter does the same, no
-//! `proved` check fails, no `unreachable` one is reached, and every shown fact is true. A
-//! disagreement is printed with the saved program, whose name has its seed; `cargo xtask gcc 1 SEED`
-//! runs it again. `HOLDS_BINARY` names another build of `holds check` to compare.
+//! `proved` check fails, no `unreachable` one is reached, and every shown fact is true. The
+//! reproducer of a check that `fails` stops at it. A disagreement is printed with the saved program,
+//! whose name has its seed; `cargo xtask gcc 1 SEED` runs it again.
+//! `HOLDS_BINARY` names another build of `holds check` to compare.
 
 mod claims;
 #[path = "../lsp/client.rs"]
@@ -13,11 +14,14 @@ mod compare;
 mod compiled;
 mod csmith;
 mod editor;
+mod failures;
 mod generate;
 mod instrument;
 mod interpret;
 mod planted;
 mod report;
+#[path = "../reproduce.rs"]
+mod reproduce;
 mod subject;
 mod trace;
 mod undefined;
@@ -44,7 +48,7 @@ fn generated_programs_agree_with_gcc() {
     let report = sweep(0..QUICK_PROGRAMS, BATCH, compare_generated);
     assert!(report.disagreements.is_empty(), "{report}");
     let facts = ["ensures", "invariant", "called with", "need", "value", "stack"];
-    let checks = ["checks proved", "checks unreachable"].map(str::to_owned);
+    let checks = ["checks proved", "checks unreachable", "failures reproduced"].map(str::to_owned);
     for covered in checks.into_iter().chain(facts.map(|kind| format!("tests of {kind}"))) {
         assert!(report.total(&covered) > 0, "no {covered}:\n{report}");
     }

@@ -3,6 +3,7 @@
 mod callers;
 mod client;
 mod editor;
+mod failures;
 mod features;
 mod incremental;
 mod projects;

@@ -2,6 +2,7 @@
 
 mod cli;
 mod lsp;
+mod reproducer;
 mod wording;
 
 use std::process::ExitCode;
@@ -22,7 +23,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Check the asserts in C files, folders or a compilation database
-    #[command(after_help = "Exit status: 0 every check holds, 1 some check is unknown, \
+    #[command(after_help = "Exit status: 0 every check holds, 1 some check fails or is unknown, \
         2 the command could not run.")]
     Check(Box<cli::CheckCommand>),
     /// Show which call stacks reach a line, and with what values

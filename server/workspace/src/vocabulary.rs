@@ -38,7 +38,8 @@ impl Vocabulary {
 
 /// The words that stand where a declaration has its name.
 fn declared(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| {
+    let code = text.split("*/").map(|part| part.split_once("/*").map_or(part, |it| it.0));
+    code.flat_map(str::lines).flat_map(|line| {
         let ends: &[char] = if line.contains("extern") { &['(', ';', '[', ','] } else { &['('] };
         let is_word = |it: char| it.is_ascii_alphanumeric() || it == '_';
         line.match_indices(ends)

@@ -201,13 +201,15 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
 
     fn text(&self, pick: Pick, value: Value, ty: Scalar) -> String {
         match pick {
+            Pick::Object { index, offset } if !matches!(ty, Scalar::Pointer(it) if it.stride == self.objects[index].stride) =>
+            {
+                format!("(char *){} + {offset}", self.objects[index].name)
+            }
             Pick::Object { index, offset: 0 } => self.objects[index].name.clone(),
-            Pick::Object { index, offset } => match &self.objects[index] {
-                Object { name, stride: stride @ 1.., .. } if offset % stride == 0 => {
-                    format!("{name} + {}", offset / stride)
-                }
-                Object { name, .. } => format!("(char *){name} + {offset}"),
-            },
+            Pick::Object { index, offset } => {
+                let Object { name, stride, .. } = &self.objects[index];
+                format!("{name} + {}", offset / stride)
+            }
             Pick::Global(index) => format!("&{}", self.stage.targets[index].symbol.name),
             _ => names::value(value, ty),
         }

@@ -10,16 +10,28 @@ pub fn expression(expr: &Expr, procedure: &Procedure) -> Option<String> {
     match expr {
         Expr::Int { value, .. } => Some(value.to_string()),
         Expr::Load(access) => place(&access.place, procedure),
-        Expr::Convert { operand, .. } => expression(operand, procedure),
-        Expr::Binary { op: op @ (BinaryOp::Add | BinaryOp::Subtract), left, right, .. }
-            if !matches!(**right, Expr::Binary { .. } | Expr::Convert { .. }) =>
-        {
-            let sign = if *op == BinaryOp::Add { '+' } else { '-' };
-            Some(format!(
-                "{} {sign} {}",
-                expression(left, procedure)?,
-                expression(right, procedure)?
-            ))
+        // A conversion that narrows would have to be written.
+        Expr::Convert { to, operand } if to.size() >= operand.ty().size() => {
+            expression(operand, procedure)
+        }
+        Expr::Binary { op, left, right, .. } => {
+            let operand = |it| {
+                let text = expression(it, procedure)?;
+                Some(if text.contains(' ') { format!("({text})") } else { text })
+            };
+            let sign = match op {
+                BinaryOp::Add => "+",
+                BinaryOp::Subtract => "-",
+                BinaryOp::Multiply => "*",
+                BinaryOp::Divide => "/",
+                BinaryOp::Remainder => "%",
+                BinaryOp::BitAnd => "&",
+                BinaryOp::BitOr => "|",
+                BinaryOp::BitXor => "^",
+                BinaryOp::ShiftLeft => "<<",
+                BinaryOp::ShiftRight => ">>",
+            };
+            Some(format!("{} {sign} {}", operand(left)?, operand(right)?))
         }
         _ => None,
     }

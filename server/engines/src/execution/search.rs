@@ -74,8 +74,8 @@ fn explore<'c>(
             _ => {
                 let follows = number % 3 == 0 && !models.is_empty();
                 let model = if follows { &models[number / 3 % models.len()][..] } else { &[] };
-                // Each doubling of the fuel goes to half as many runs.
-                let fuel = (LEAST_FUEL << number.trailing_zeros()).min(budget / 4);
+                // Four times the fuel goes to an eighth of the runs.
+                let fuel = (LEAST_FUEL << (number.trailing_zeros() * 2 / 3)).min(budget / 4);
                 (Random::new(&constants, number as u64, model), fuel)
             }
         };

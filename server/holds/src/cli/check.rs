@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::program::ProgramFlags;
-use super::{Format, json, print, text};
+use super::{Format, json, print, reproducers, text};
 use crate::wording::is_open;
 
 #[derive(Args)]
@@ -20,6 +20,9 @@ pub struct CheckCommand {
     /// Also print each function's facts, its loop invariants and the checks that hold
     #[arg(long)]
     facts: bool,
+    /// Write a C file into this folder for each check that fails, which repeats the failure
+    #[arg(long, value_name = "DIR")]
+    reproducers: Option<PathBuf>,
     #[command(flatten)]
     program: ProgramFlags,
 }
@@ -30,15 +33,22 @@ impl CheckCommand {
             return Ok(crate::REFUSED.into());
         };
         let results = snapshot.with_headers(&files);
+        let written = match &self.reproducers {
+            Some(folder) => reproducers::write(&results, folder)?,
+            None => vec![None; results.checks.len()],
+        };
         let threads = self.program.solving.solving().workers;
         let called_with = || holds_workspace::called_with(&results.functions, threads);
         print(
             self.format,
             &match self.format {
-                Format::Json => json::render(&snapshot, &results, &called_with(), &places) + "\n",
+                Format::Json => {
+                    json::render(&snapshot, &results, &called_with(), &written, &places) + "\n"
+                }
                 Format::Text => text::render(
                     &snapshot,
                     &results,
+                    &written,
                     &places,
                     self.facts.then(called_with).as_deref(),
                 ),

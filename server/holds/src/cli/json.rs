@@ -41,6 +41,8 @@ struct CheckEntry<'a> {
     inputs: Option<Values<'a>>,
     #[serde(flatten)]
     run: Option<RunEntry<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reproducer: Option<String>,
 }
 
 /// An object whose keys keep their order.
@@ -131,11 +133,12 @@ struct Stats {
     reused: usize,
 }
 
-/// `called` is indexed like the functions.
+/// `called` is indexed like the functions, and `reproducers` like the checks.
 pub fn render(
     snapshot: &Snapshot,
     results: &Results,
     called: &[Option<CalledWith>],
+    reproducers: &[Option<String>],
     places: &Places,
 ) -> String {
     let problems = snapshot.problems.iter().map(|problem| NoteEntry {
@@ -154,7 +157,9 @@ pub fn render(
     let functions = results.functions.iter().zip(called);
     let report = Report {
         version: 1,
-        checks: results.checks.iter().map(|it| check(it, places)).collect(),
+        checks: (results.checks.iter().zip(reproducers))
+            .map(|(it, file)| CheckEntry { reproducer: file.clone(), ..check(it, places) })
+            .collect(),
         functions: functions
             .filter_map(|(it, called)| function(it, called.as_ref(), places))
             .collect(),
@@ -200,6 +205,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         needs_in: check.need.map(|need| need.function.name()),
         chains: chains.collect(),
         inputs: check.failure.map(|it| Values(wording::failing_inputs(it.run))),
+        reproducer: None,
         run: check.failure.map(|it| run(&it, places)),
     }
 }

@@ -4,6 +4,7 @@ mod check;
 mod json;
 mod places;
 mod program;
+mod reproducers;
 mod solving;
 mod stacks;
 mod text;

@@ -14,10 +14,12 @@ pub fn error(message: &str) -> String {
     block(Group::with_title(Level::ERROR.primary_title(message))).trim_end().to_owned() + "\n"
 }
 
-/// Facts are printed if there is `called`, which is indexed like the functions.
+/// Facts are printed if there is `called`, which is indexed like the functions. `reproducers` is
+/// indexed like the checks.
 pub fn render(
     snapshot: &Snapshot,
     results: &Results,
+    reproducers: &[Option<String>],
     places: &Places,
     called: Option<&[Option<CalledWith>]>,
 ) -> String {
@@ -37,8 +39,10 @@ pub fn render(
             text += &facts(function, called[index].as_ref(), results, places);
         }
     }
-    for check in results.checks.iter().filter(|check| wording::is_open(&check.verdict)) {
-        text += &open(check, places);
+    for (check, reproducer) in results.checks.iter().zip(reproducers) {
+        if wording::is_open(&check.verdict) {
+            text += &open(check, reproducer.as_deref(), places);
+        }
     }
     text + &tally(results)
 }
@@ -70,7 +74,7 @@ fn remark(message: &str, location: &Location, places: &Places) -> String {
     block(Level::NOTE.primary_title(message).element(source))
 }
 
-fn open(check: &Check, places: &Places) -> String {
+fn open(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
     let title = Level::ERROR.primary_title(wording::headline(check).to_string());
     let mut group = title.element(snippet(&check.location, places, AnnotationKind::Primary, None));
     if let Demand::Call { requirement, .. } = &check.demand {
@@ -96,7 +100,11 @@ fn open(check: &Check, places: &Places) -> String {
                 format!("{}: {}", places.short(&it.location), wording::waypoint_label(it))
             }))
             .join("\n");
-        for (name, text) in [("in that run", values), ("path", path)] {
+        for (name, text) in [
+            ("in that run", values),
+            ("path", path),
+            ("reproducer", reproducer.unwrap_or_default().into()),
+        ] {
             if !text.is_empty() {
                 group = group.element(Level::NOTE.with_name(name).message(printable(&text)));
             }

@@ -109,6 +109,9 @@ fn failing(document: &Document, check: &Check, failure: &Failure) -> Diagnostic 
     if !values.is_empty() {
         message += &format!("\nin that run: {}", values.join(" · "));
     }
+    if let Some(need) = wording::need(check) {
+        message += &format!("\nneeds: {need}");
+    }
     let path = failure.path();
     let path =
         path.iter().filter_map(|it| related(document, &it.location, &wording::waypoint_label(it)));

@@ -1,4 +1,4 @@
-//! The quick fix that makes what an unknown check needs an opening assert.
+//! The quick fix that makes what a check needs an opening assert.
 
 use holds_syntax::Buffer;
 use holds_workspace::{Lines, Need, Results};

@@ -226,6 +226,7 @@ fn invariants(function: &Function, index: usize) -> Vec<Block> {
 
 fn verdict(check: &Check) -> Vec<Block> {
     let headline = wording::headline(check);
+    let need = wording::need(check).map(|it| Block::Sentence(Prose::new("needs ").then(it)));
     match &check.verdict {
         Verdict::Proved(_) => vec![Block::Sentence(Prose::new("✓ ").then(headline))],
         Verdict::Unknown(doubt) => {
@@ -234,19 +235,17 @@ fn verdict(check: &Check) -> Vec<Block> {
             if !doubt.known.is_empty() {
                 blocks.extend([sentence("known here:"), Block::Code(wording::facts(doubt.known))]);
             }
-            blocks.extend(
-                wording::need(check).map(|it| Block::Sentence(Prose::new("needs ").then(it))),
-            );
+            blocks.extend(need);
             blocks
         }
         Verdict::Fails(_) => {
             let values = check.failure.map_or_else(Vec::new, |it| wording::failing_values(it.run));
-            let lead = (!values.is_empty()).then(|| sentence("in that run:"));
-            [Block::Sentence(Prose::new("✗ ").then(headline))]
-                .into_iter()
-                .chain(lead)
-                .chain([Block::Code(values)])
-                .collect()
+            let mut blocks = vec![Block::Sentence(Prose::new("✗ ").then(headline))];
+            if !values.is_empty() {
+                blocks.extend([sentence("in that run:"), Block::Code(values)]);
+            }
+            blocks.extend(need);
+            blocks
         }
         Verdict::Unreachable(_) | Verdict::Precondition | Verdict::Pending => {
             vec![Block::Sentence(headline)]

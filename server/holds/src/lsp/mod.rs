@@ -11,6 +11,7 @@ mod frames;
 mod hints;
 mod hover;
 mod publisher;
+mod reproducers;
 mod server;
 mod settings;
 mod stacks;
@@ -24,11 +25,15 @@ use std::time::Duration;
 use holds_workspace::{Analysis, Session, Solving, Surveyor};
 use tokio::sync::watch;
 use tower_lsp::LspService;
+use tower_lsp::jsonrpc::ErrorCode;
 
 use self::server::Server;
 use self::state::{Shared, State};
 
 const STATUS_METHOD: &str = "holds/status";
+
+/// The protocol's code for a valid request that could not be answered.
+const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
 /// How long a request waits for the edits before it to be translated.
 const TRANSLATION_WAIT: Duration = Duration::from_secs(2);

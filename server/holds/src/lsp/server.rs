@@ -11,7 +11,7 @@ use super::edits::Editing;
 use super::hover::Outline;
 use super::settings::{Abilities, Settings, encoding_name};
 use super::state::Shared;
-use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, stacks};
+use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, reproducers, stacks};
 
 pub struct Server {
     pub client: Client,
@@ -75,7 +75,7 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         inlay_hint_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(actions.into()),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: vec![stacks::COMMAND.into()],
+            commands: vec![stacks::COMMAND.into(), reproducers::COMMAND.into()],
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities {
@@ -208,6 +208,8 @@ impl LanguageServer for Server {
         };
         let results = snapshot.in_file(&document.identity);
         let mut found = fixes::fixes(&document, &results, &params, &editing);
+        let can_create = self.shared.lock().abilities.creates_files;
+        found.extend(reproducers::actions(&document, &results, &params, can_create));
         found.extend(actions::actions(&document, &results, params.range, &editing));
         found.extend(stacks::action(&document, &snapshot, params.range.start));
         if let Some(wanted) = &params.context.only {
@@ -220,9 +222,13 @@ impl LanguageServer for Server {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        if params.command != stacks::COMMAND {
-            return Err(Error::invalid_params(format!("no such command: {}", params.command)));
+        let Self { client, shared } = self;
+        match &*params.command {
+            stacks::COMMAND => stacks::run(client, shared, params.arguments).await.map(Some),
+            reproducers::COMMAND => {
+                reproducers::run(client, shared, params.arguments).await.map(Some)
+            }
+            other => Err(Error::invalid_params(format!("no such command: {other}"))),
         }
-        stacks::run(&self.client, &self.shared, params.arguments).await.map(Some)
     }
 }

@@ -18,6 +18,7 @@ pub struct Abilities {
     pub columns: Columns,
     pub markdown: bool,
     pub versioned_edits: bool,
+    pub creates_files: bool,
     pub refreshes_hints: bool,
     pub watches_files: bool,
 }
@@ -33,7 +34,12 @@ impl Abilities {
         let formats = hover.and_then(|it| it.content_format.as_ref());
         let workspace = client.workspace.clone().unwrap_or_default();
         let watching = workspace.did_change_watched_files;
+        let operations =
+            workspace.workspace_edit.as_ref().and_then(|it| it.resource_operations.as_ref());
         Self {
+            creates_files: operations.is_some_and(|it| {
+                it.contains(&tower_lsp::lsp_types::ResourceOperationKind::Create)
+            }),
             columns: supported.unwrap_or_default(),
             markdown: formats.is_none_or(|it| it.contains(&MarkupKind::Markdown)),
             versioned_edits: workspace.workspace_edit.and_then(|it| it.document_changes)

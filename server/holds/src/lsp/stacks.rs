@@ -4,12 +4,12 @@ use holds_workspace::{Location, NoStacks, Snapshot, StackQuestion, Stacks};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::Client;
-use tower_lsp::jsonrpc::{self, Error, ErrorCode};
+use tower_lsp::jsonrpc::{self, Error};
 use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, MessageType, Position, Url};
 
 use super::document::{Document, short_place};
 use super::state::{Shared, Surveying};
-use super::{STACKS_SOLVING_WAIT, STACKS_WAIT};
+use super::{REQUEST_FAILED, STACKS_SOLVING_WAIT, STACKS_WAIT};
 use crate::wording;
 
 pub const COMMAND: &str = "holds.stacks";
@@ -18,9 +18,6 @@ pub const COMMAND: &str = "holds.stacks";
 pub const KIND: CodeActionKind = CodeActionKind::new("source.stacks");
 
 const TITLE: &str = "Which call stacks reach this line?";
-
-/// The protocol's code for a valid request that could not be answered.
-const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
 #[derive(Deserialize)]
 struct Argument {

@@ -97,10 +97,13 @@ impl<'a> Function<'a> {
             need = (doubt.needs)
                 .and_then(|(judge, fact)| Some(Need { fact, function: self.other(judge)? }));
         }
-        let failure = match &verdict {
-            Verdict::Fails(it) => self.other(it.entry).map(|entry| Failure { run: it.run, entry }),
-            _ => None,
-        };
+        let mut failure = None;
+        if let Verdict::Fails(refutation) = &verdict
+            && let Some(entry) = self.other(refutation.entry)
+        {
+            failure = Some(Failure { run: refutation.run, entry });
+            need = refutation.needs.map(|fact| Need { fact, function: entry });
+        }
         Check { function: self.name(), location, demand, text, verdict, chains, need, failure }
     }
 

@@ -29,6 +29,8 @@ pub struct Refutation<'a> {
     pub(super) run: &'a Counterexample,
     /// Where the run starts.
     pub(super) entry: FunctionId,
+    /// A condition on the entry to that function under which the check passes.
+    pub(super) needs: Option<&'a Fact>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,6 +123,8 @@ pub fn verdict<'a>(
             first_doubt.get_or_insert_with(|| doubt(judge, unanswered, known_anywhere, None));
         }
         for (by, finding) in findings {
+            let needs =
+                if let Finding::Unknown { needs, .. } = finding { needs.as_ref() } else { None };
             let finding = match (finding, ruling(by)) {
                 (Finding::Unknown { .. }, Some(None)) => {
                     combined = worse(combined, Verdict::Pending);
@@ -135,7 +139,7 @@ pub fn verdict<'a>(
                 Finding::Unreachable(engine) => Verdict::Unreachable(Some(*engine)),
                 Finding::Proved(engine) => Verdict::Proved(*engine),
                 Finding::Fails(engine, run) => {
-                    return Verdict::Fails(Refutation { by: *engine, run, entry: by });
+                    return Verdict::Fails(Refutation { by: *engine, run, entry: by, needs });
                 }
                 Finding::Precondition if by == function => Verdict::Precondition,
                 Finding::Deferred { known } if plan.reach.callers[by] == Callers::Known => {

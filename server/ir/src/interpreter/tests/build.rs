@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::super::{Inputs, Interpreter, Limits, Memory, Program, Source, Stop, Value};
+use super::super::{Inputs, Interpreter, Limits, Memory, Program, Question, Stop, Value};
 use crate::{
     Access, Action, Argument, Base, BinaryOp, Call, CallId, Callee, Comparison, Edge, Expr,
     IntType, Local, LocalId, NodeId, Place, PointerType, Procedure, Scalar, Symbol, Unit,
@@ -91,7 +91,7 @@ pub fn unit(procedure: Procedure) -> Unit {
 pub struct Counting(pub i128);
 
 impl Inputs for Counting {
-    fn choose(&mut self, _: Source<'_>, _: Scalar, _: &mut Memory<'_>) -> Option<Value> {
+    fn choose(&mut self, _: Question<'_>, _: &mut Memory<'_>) -> Option<Value> {
         self.0 += 1;
         Some(Value::Int(self.0))
     }
