@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Scratch, column};
+use crate::{PROVERS, Scratch, column};
 
 const PUSH: &str = "\
 static int push(int top) {
@@ -29,7 +29,7 @@ fn has(facts: &Value, fact: &str) -> bool {
 #[test]
 fn a_check_that_one_caller_breaks_names_the_chain() {
     let scratch = Scratch::with(&[("a.c", PUSH)]);
-    let check = &scratch.json("a.c")["checks"][0];
+    let check = &scratch.json(&format!("{PROVERS} a.c"))["checks"][0];
     let reason = check["reason"].as_str().unwrap();
     assert!(reason.starts_with("on the call chain `main → parse → push`, "), "{reason}");
     let calls = json!([
@@ -40,12 +40,13 @@ fn a_check_that_one_caller_breaks_names_the_chain() {
         check["chains"],
         json!([{ "functions": ["main", "parse", "push"], "calls": calls }])
     );
-    assert!(scratch.run("a.c").stdout.contains("`parse` calls `push` here"));
+    assert!(scratch.run(&format!("{PROVERS} a.c")).stdout.contains("`parse` calls `push` here"));
 }
 
 #[test]
 fn every_chain_that_may_be_to_blame_is_named() {
-    let report = Scratch::with(&[("a.c", &PUSH.replace("reset();", "push(1);"))]).json("a.c");
+    let report = Scratch::with(&[("a.c", &PUSH.replace("reset();", "push(1);"))])
+        .json(&format!("{PROVERS} a.c"));
     let start = "on the call chain `main → push` or `main → parse → push`, ";
     assert!(column(&report["checks"], "reason")[0].starts_with(start), "{report}");
 }

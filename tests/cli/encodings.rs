@@ -19,7 +19,7 @@ fn encodings_and_line_endings_change_nothing() {
     }
     let scratch = Scratch::with(&[("a.c", MAIN), ("limit.h", HEADER)]);
     let expected = scratch.json("a.c");
-    assert_eq!(column(&expected["checks"], "verdict"), ["proved", "unknown"]);
+    assert_eq!(column(&expected["checks"], "verdict"), ["proved", "fails"]);
     assert_eq!(column(&expected["checks"], "text")[1], "größe < x");
     assert_eq!(expected["checks"][0]["column"], 25);
     let text = scratch.run("a.c").stdout;

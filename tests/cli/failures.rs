@@ -60,6 +60,18 @@ fn the_result_of_a_function_without_a_body_is_named() {
 }
 
 #[test]
+fn a_function_without_a_body_is_named_even_if_its_result_is_not_read() {
+    let text = "void fatal(void); void f(int n) { if (n < 0) fatal(); assert(n >= 0); }";
+    assert_eq!(first_line(text), "`n >= 0` fails for n = -1 if `fatal` does nothing");
+}
+
+#[test]
+fn what_a_missing_header_may_define_is_not_chosen() {
+    let text = "#include <absent.h>\nvoid f(int n) { int m = MIN(n, 3); assert(m <= 3); }";
+    assert_eq!(Scratch::with(&[("a.c", text)]).verdicts("a.c"), "unknown");
+}
+
+#[test]
 fn a_recursion_is_folded_and_one_failing_caller_decides() {
     let text = "static void down(int n) { assert(n != 0); if (n > 0) down(n - 1); }
         int qsort(); void a(void) { down(qsort()); }

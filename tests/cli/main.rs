@@ -20,6 +20,9 @@ use std::process::Command;
 use scratch::Scratch;
 use serde_json::Value;
 
+/// With these engines, a false check is unknown.
+const PROVERS: &str = "--engines fixpoint,cra";
+
 struct Run {
     status: i32,
     stdout: String,

@@ -24,7 +24,7 @@ const ALL_HONOURED: &str = "proved proved proved proved";
 #[test]
 fn options_come_from_the_command_line() {
     let scratch = Scratch::with(&CONFIGURED);
-    assert_eq!(scratch.verdicts("src/a.c"), "unknown unknown unknown unknown");
+    assert_eq!(scratch.verdicts("src/a.c"), "unknown unknown fails fails");
     let flags = "-Iinc -D FROM_FLAG=2 --target ilp32 --unsigned-char src/a.c";
     assert_eq!(scratch.verdicts(flags), ALL_HONOURED);
 }
@@ -96,13 +96,13 @@ fn an_include_folder_that_is_not_there_is_noted() {
 #[test]
 fn a_single_file_sees_others_only_through_a_project_file() {
     let scratch = Scratch::with(&[("a.c", CALLER), ("lib/b.c", CALLEE)]);
-    assert_eq!(scratch.verdicts("a.c"), "unknown");
+    assert_eq!(scratch.verdicts("a.c"), "fails");
     assert_eq!(scratch.verdicts("a.c lib/b.c"), "proved proved");
     assert_eq!(scratch.verdicts(". a.c"), "proved proved");
     scratch.write("holds.toml", "");
     assert_eq!(scratch.verdicts("a.c"), "proved");
     scratch.write("holds.toml", "excludes = ['lib']");
-    assert_eq!(scratch.verdicts("."), "unknown");
+    assert_eq!(scratch.verdicts("."), "fails");
 }
 
 #[test]
@@ -133,7 +133,7 @@ fn a_database_decides_which_files_are_linked() {
 fn programs_in_one_folder_keep_their_own_globals() {
     let program = |value| format!("int g = {value}; int main(void) {{ assert(g == 1); }}");
     let scratch = Scratch::with(&[("a.c", &program(1)), ("b.c", &program(2))]);
-    assert_eq!(scratch.verdicts("."), "proved unknown");
+    assert_eq!(scratch.verdicts("."), "proved fails");
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn a_check_in_a_header_is_reported_once_with_its_worst_verdict() {
     let header = ("h.h", "static void f(int x) { assert(x); }");
     let scratch = Scratch::with(&[header, ("a.c", &user("a", 1)), ("b.c", &user("b", 0))]);
     assert_eq!(scratch.verdicts("a.c"), "proved");
-    assert_eq!(scratch.verdicts("."), "unknown");
+    assert_eq!(scratch.verdicts("."), "fails");
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn a_main_that_includes_a_c_file_does_not_vouch_for_it() {
     let library = "void api(int x) { x++; assert(x == 2); }";
     let test = "#include \"lib.c\"\nint main(void) { api(1); }";
     let scratch = Scratch::with(&[("lib.c", library), ("test.c", test)]);
-    assert_eq!(scratch.verdicts("."), "unknown");
+    assert_eq!(scratch.verdicts("."), "fails");
     assert_eq!(scratch.verdicts("--entry main ."), "proved");
 }
 
@@ -169,7 +169,7 @@ fn an_included_c_file_that_the_database_lists_is_judged_alone_too() {
     scratch.write("compile_commands.json", json!(["all.c"].map(entry)).to_string());
     assert_eq!(scratch.verdicts("."), "proved");
     scratch.write("compile_commands.json", json!(["all.c", "lib.c"].map(entry)).to_string());
-    assert_eq!(scratch.verdicts("."), "unknown");
+    assert_eq!(scratch.verdicts("."), "fails");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use crate::{Scratch, column};
+use crate::{PROVERS, Scratch, column};
 
 const SUM: &str = "\
 #include <assert.h>
@@ -50,7 +50,7 @@ fn json_has_the_documented_shape() {
 
 #[test]
 fn text_shows_each_unknown_check_and_a_tally() {
-    let run = Scratch::with(&[("sum.c", SUM)]).run("sum.c");
+    let run = Scratch::with(&[("sum.c", SUM)]).run(&format!("{PROVERS} sum.c"));
     let start = "\
 error: cannot prove `s != 10`
  --> sum.c:7:5
@@ -82,7 +82,7 @@ fn a_precondition_is_checked_at_each_call() {
     let scratch = Scratch::with(&[("a.c", HALF)]);
     let report = scratch.json("a.c");
     assert_eq!(column(&report["checks"], "kind"), ["assert", "call", "call"]);
-    assert_eq!(column(&report["checks"], "verdict"), ["precondition", "proved", "unknown"]);
+    assert_eq!(column(&report["checks"], "verdict"), ["precondition", "proved", "fails"]);
     assert_eq!(report["checks"][2]["line"], 6);
     assert_eq!(report["functions"][0]["requires"], json!(["n >= 0"]));
     let text = scratch.run("a.c").stdout;
@@ -95,7 +95,7 @@ fn an_entry_point_closes_the_world() {
                 void dead(int x) { x++; assert(x); }
                 int main(void) { outside(); if (g != 1) reach_error(); }";
     let scratch = Scratch::with(&[("a.c", text)]);
-    assert_eq!(scratch.verdicts("a.c"), "unknown unknown");
+    assert_eq!(scratch.verdicts("a.c"), "fails unknown");
     let report = scratch.json("--entry main a.c");
     assert_eq!(column(&report["checks"], "kind"), ["assert", "error"]);
     assert_eq!(report["checks"][0]["verdict"], "unreachable");
@@ -106,7 +106,7 @@ fn an_entry_point_closes_the_world() {
 #[test]
 fn a_reason_names_the_caller_that_breaks_a_check() {
     let text = "static void f(int x) { assert(x); } void a(void) { f(1); } void b(void) { f(0); }";
-    let report = Scratch::with(&[("a.c", text)]).json("a.c");
+    let report = Scratch::with(&[("a.c", text)]).json(&format!("{PROVERS} a.c"));
     assert!(column(&report["checks"], "reason")[0].starts_with("on the call chain `b → f`, "));
 }
 

@@ -1,6 +1,6 @@
 //! The choice of checks and engines, by flag and in `holds.toml`.
 
-use crate::{Scratch, column};
+use crate::{PROVERS, Scratch, column};
 
 const RISKY: &str = "\
 int table[4];
@@ -24,8 +24,14 @@ fn each_optional_check_has_its_kind_and_its_words() {
     let report = scratch.json("--checks all a.c");
     let kinds = ["bounds", "division", "overflow", "shift", "null", "bounds"];
     assert_eq!(column(&report["checks"], "kind"), kinds);
-    assert_eq!(scratch.verdicts("--checks null,bounds a.c"), "unknown unknown proved");
+    assert_eq!(scratch.verdicts("--checks null,bounds a.c"), "fails fails proved");
     let text = scratch.run("--checks all a.c").stdout;
+    assert!(
+        text.contains("division by zero: `b != 0` fails for ")
+            && text.contains("`a + 1` overflows"),
+        "{text}"
+    );
+    let text = scratch.run(&format!("--checks all {PROVERS} a.c")).stdout;
     for claim in [
         "`0 <= i && i < 4`, which keeps the index in bounds",
         "`b != 0`, which rules out a division by zero",

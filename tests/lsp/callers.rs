@@ -69,6 +69,7 @@ fn called_with_names_the_calls_only_where_they_differ() {
 #[test]
 fn a_diagnostic_points_at_the_calls_of_the_chain() {
     let mut editor = Editor::with(&[("a.c", &PUSH.replace("parse(5)", "parse(8)"))]);
+    editor.configure(json!({ "engines": ["fixpoint", "cra"] }));
     assert_eq!(editor.diagnostics("a.c"), ["error unknown: assert(next <= 8)"]);
     let diagnostic = &editor.raw_diagnostics("a.c")[0];
     assert!(diagnostic["message"].as_str().unwrap().contains("`run → parse → push`"));
@@ -102,7 +103,7 @@ fn the_quick_fix_of_an_optional_check_is_c() {
     let mut editor = Editor::with(&[("a.c", text)]);
     assert_eq!(editor.diagnostics("a.c"), NONE);
     editor.configure(json!({ "checks": ["bounds", "null"] }));
-    assert_eq!(editor.diagnostics("a.c"), ["error unknown: t[i]", "error unknown: *p"]);
+    assert_eq!(editor.diagnostics("a.c"), ["error fails: t[i]", "error fails: *p"]);
     editor.apply_action("a.c", "t[i]").unwrap();
     editor.settle();
     editor.apply_action("a.c", "*p;").unwrap();

@@ -26,7 +26,7 @@ void user(int k) {
 fn diagnostics_carry_the_verdict_and_clear_after_a_fix() {
     let mut editor = Editor::with(&[("a.c", COUNT)]);
     let unreachable = "hint unreachable: assert(k)";
-    assert_eq!(editor.diagnostics("a.c"), ["error unknown: assert(three == 4 - k)", unreachable]);
+    assert_eq!(editor.diagnostics("a.c"), ["error fails: assert(three == 4 - k)", unreachable]);
     assert_eq!(editor.raw_diagnostics("a.c")[1]["tags"], json!([1]));
     editor.replace("a.c", "4 - k", "3");
     assert_eq!(editor.diagnostics("a.c"), [unreachable]);
@@ -38,8 +38,8 @@ fn diagnostics_carry_the_verdict_and_clear_after_a_fix() {
 #[test]
 fn a_call_that_may_break_a_precondition_points_at_it() {
     let mut editor = Editor::with(&[("a.c", &COUNT.replace("count(3)", "count(k)"))]);
-    assert_eq!(editor.diagnostics("a.c")[0], "error unknown: count(k)");
-    let related = &editor.raw_diagnostics("a.c")[0]["relatedInformation"][0];
+    assert_eq!(editor.diagnostics("a.c")[0], "error fails: count(k)");
+    let related = &editor.raw_diagnostics("a.c")[0]["relatedInformation"][1];
     assert_eq!(related["location"]["range"]["start"], json!({ "line": 1, "character": 4 }));
 }
 
@@ -54,6 +54,9 @@ fn hovers_describe_functions_calls_loops_and_asserts() {
     );
     assert!(editor.hover("a.c", "while").starts_with("```c\nloop invariant "));
     assert_eq!(editor.hover("a.c", "assert(i == n"), "✓ proved `i == n`");
+    assert!(editor.hover("a.c", "assert(three").starts_with("✗ `three == 4 - k` fails for k "));
+    editor.configure(json!({ "engines": ["fixpoint", "cra"] }));
+    editor.settle();
     assert!(editor.hover("a.c", "assert(three").starts_with("cannot prove `three == 4 - k`: "));
     assert_eq!(editor.hover("a.c", "return"), "");
 }
@@ -104,7 +107,7 @@ fn positions_are_right_in_both_encodings() {
     for encoding in ["utf-16", "utf-8"] {
         let capabilities = json!({ "general": { "positionEncodings": [encoding] } });
         let mut editor = Editor::custom(&[("a b.c", text)], &[], capabilities);
-        assert_eq!(editor.diagnostics("a b.c"), ["error unknown: assert(é == 2)"]);
+        assert_eq!(editor.diagnostics("a b.c"), ["error fails: assert(é == 2)"]);
         let start = &editor.raw_diagnostics("a b.c")[0]["range"]["start"];
         assert_eq!(start["character"], if encoding == "utf-8" { 27 } else { 22 });
         editor.replace("a b.c", "2", "1");
@@ -121,7 +124,8 @@ fn settings_apply_at_once() {
         editor.configure(settings);
         (editor.diagnostics("a.c"), editor.with_hints("a.c").contains('✓'))
     };
-    let warned = configure(json!({ "unknownSeverity": "warning", "target": "pdp11" }));
+    let warned =
+        configure(json!({ "unknownSeverity": "warning", "engines": ["cra"], "target": "pdp11" }));
     assert_eq!(warned.0, ["warning unknown: assert(N)"]);
     assert_eq!(configure(json!({ "defines": ["N=1"], "target": null })), (vec![], true));
     assert_eq!(configure(json!({ "defines": ["N=1"], "inlayHints": false })), (vec![], false));

@@ -32,7 +32,7 @@ fn an_edit_spreads_only_as_far_as_summaries_change() {
     assert_eq!(editor.settle(), 1);
     editor.replace("a.c", "1 + x", "2 + x");
     assert_eq!(editor.settle(), 3);
-    assert_eq!(editor.diagnostics("a.c"), ["error unknown: assert(y == 3)"]);
+    assert_eq!(editor.diagnostics("a.c"), ["error fails: assert(y == 3)"]);
     editor.replace("a.c", "2 + x", "x + 1");
     assert_eq!(editor.settle(), 0);
     assert_eq!(editor.diagnostics("a.c"), NONE);
@@ -61,7 +61,7 @@ fn the_callers_of_a_half_typed_function_stay_quiet() {
     editor.replace("a.c", "x + 1", "x + ");
     assert_eq!(editor.diagnostics("a.c"), ["hint unknown: assert(y == 3)", "hint skipped: leaf"]);
     editor.replace("a.c", "x + ", "x + 5");
-    assert_eq!(editor.diagnostics("a.c"), ["error unknown: assert(y == 3)"]);
+    assert_eq!(editor.diagnostics("a.c"), ["error fails: assert(y == 3)"]);
 }
 
 /// Each piece of text, and what it may turn into.

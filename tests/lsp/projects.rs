@@ -7,7 +7,7 @@ use crate::editor::Editor;
 
 const CALLER: &str = "int one(void); void f(void) { int x = one(); assert(x == 1); }\n";
 const CALLEE: &str = "int one(void) { return 1; }\n";
-const UNKNOWN: [&str; 1] = ["error unknown: assert(x == 1)"];
+const FAILS: [&str; 1] = ["error fails: assert(x == 1)"];
 
 const HEADER: &str = "#define ONE 1\n#define TWO 2\n";
 const USES_HEADER: &str = "\
@@ -22,7 +22,7 @@ fn a_call_uses_the_summary_from_another_file() {
     assert_eq!(editor.diagnostics("a.c"), NONE);
     assert!(editor.hover("a.c", "one();").contains("\\result == 1"));
     editor.open("lib/b.c", &CALLEE.replace('1', "2"));
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
     editor.close("lib/b.c");
     assert_eq!(editor.diagnostics("a.c"), NONE);
 }
@@ -32,12 +32,12 @@ fn files_that_appear_change_and_go_are_followed() {
     let watching =
         json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
     let mut editor = Editor::custom(&[("a.c", CALLER)], &[], watching);
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
     assert!(editor.client.all("client/registerCapability")[0].to_string().contains("holds.toml"));
     editor.change_on_disk("b.c", Some(CALLEE));
     assert_eq!(editor.diagnostics("a.c"), NONE);
     editor.change_on_disk("b.c", Some(&CALLEE.replace('1', "2")));
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
     editor.change_on_disk("b.c", None);
     editor.change_on_disk("renamed.c", Some(CALLEE));
     assert_eq!(editor.diagnostics("a.c"), NONE);
@@ -51,7 +51,7 @@ fn an_unsaved_header_counts_and_dirties_only_what_it_changes() {
     assert_eq!(editor.settle(), 0);
     editor.replace("a.h", "ONE 1", "ONE 5");
     assert_eq!(editor.settle(), 1);
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
     editor.close("a.h");
     assert_eq!(editor.diagnostics("a.c"), NONE);
 }
@@ -79,7 +79,7 @@ fn a_missing_header_is_one_note_until_it_appears() {
 fn project_files_apply_at_once_and_a_bad_one_is_reported_once() {
     let mut editor = Editor::with(&[("a.c", CALLER), ("b.c", CALLEE)]);
     editor.change_on_disk("holds.toml", Some("excludes = ['b.c']"));
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
     editor.change_on_disk("holds.toml", Some("excludes = ["));
     assert_eq!(editor.diagnostics("a.c"), NONE);
     editor.splice("a.c", 0..0, "\n");
@@ -92,7 +92,7 @@ fn project_files_apply_at_once_and_a_bad_one_is_reported_once() {
 fn a_document_that_is_no_file_is_analysed_alone() {
     let mut editor = Editor::with(&[("b.c", CALLEE)]);
     editor.open("untitled:Untitled-1", CALLER);
-    assert_eq!(editor.diagnostics("untitled:Untitled-1"), UNKNOWN);
+    assert_eq!(editor.diagnostics("untitled:Untitled-1"), FAILS);
 }
 
 #[cfg(unix)]

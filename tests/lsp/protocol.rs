@@ -6,7 +6,7 @@ use crate::client::wait_until;
 use crate::editor::Editor;
 
 const TEXT: &str = "void f(void) { assert(0); }\n";
-const UNKNOWN: [&str; 1] = ["error unknown: assert(0)"];
+const FAILS: [&str; 1] = ["error fails: assert(0)"];
 
 #[test]
 fn exit_ends_the_server_while_its_input_is_open() {
@@ -33,7 +33,7 @@ fn malformed_messages_get_errors() {
     assert_eq!(editor.client.exchange("no/such", json!({}))["error"]["code"], -32601);
     let codes = editor.client.received.iter().filter_map(|it| it["error"]["code"].as_i64());
     assert_eq!(Vec::from_iter(codes), [-32700, -32700, -32700, -32600, -32600]);
-    assert_eq!(editor.diagnostics("a.c"), UNKNOWN);
+    assert_eq!(editor.diagnostics("a.c"), FAILS);
 }
 
 #[test]

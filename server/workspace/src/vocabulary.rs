@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use holds_syntax::Translation;
+use holds_syntax::{NoteKind, Translation};
 use rustc_hash::FxHashSet;
 
 /// A program may declare these by hand.
@@ -11,6 +11,8 @@ static STANDARD: LazyLock<FxHashSet<Box<str>>> =
 
 pub struct Vocabulary {
     in_system_headers: FxHashSet<Box<str>>,
+    /// It may define any name, even as a macro.
+    pub lacks_a_header: bool,
     pub may_restrict_pointers: bool,
     pub may_forbid_null: bool,
 }
@@ -23,6 +25,7 @@ impl Vocabulary {
         let has = |word: &str| texts(false).any(|text| text.contains(word));
         Self {
             in_system_headers: texts(true).flat_map(declared).map(Box::from).collect(),
+            lacks_a_header: translation.notes.iter().any(|it| it.kind == NoteKind::MissingHeader),
             may_restrict_pointers: has("restrict"),
             may_forbid_null: has("nonnull") || has("_Nonnull") || has("[static"),
         }

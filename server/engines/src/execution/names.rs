@@ -2,7 +2,7 @@
 
 use holds_ir::interpreter::Value;
 use holds_ir::{
-    Access, Action, Base, BinaryOp, Callee, Expr, FloatType, Place, Procedure, Scalar, Step,
+    Access, Action, Base, BinaryOp, Callee, Expr, FloatType, NodeId, Place, Procedure, Scalar, Step,
 };
 
 /// Absent for what has no short name in the source.
@@ -164,13 +164,30 @@ fn bytes(pointer: &str, offset: u64, ty: Scalar) -> String {
 }
 
 /// An input goes by the name of the variable that it is stored in.
-pub fn input(procedure: &Procedure, node: holds_ir::NodeId) -> String {
-    let edge = procedure.edges.iter().find(|edge| edge.from == node);
-    let stored = edge.and_then(|edge| match &edge.action {
-        Action::Store { target, value: Expr::Input(_) } => place(&target.place, procedure),
-        _ => None,
-    });
-    stored.unwrap_or_else(|| "nondet()".into())
+pub fn input(procedure: &Procedure, node: NodeId) -> String {
+    let store = |node| {
+        procedure.edges.iter().find_map(|edge| match &edge.action {
+            Action::Store { target, value } if edge.from == node => {
+                Some((target, unconverted(value), edge.to))
+            }
+            _ => None,
+        })
+    };
+    let name = || {
+        let (first, Expr::Input(_), next) = store(node)? else { return None };
+        // It may pass through a temporary.
+        place(&first.place, procedure).or_else(|| match store(next)? {
+            (second, Expr::Load(source), _) if source.place == first.place => {
+                place(&second.place, procedure)
+            }
+            _ => None,
+        })
+    };
+    name().unwrap_or_else(|| "nondet()".into())
+}
+
+fn unconverted(expr: &Expr) -> &Expr {
+    if let Expr::Convert { operand, .. } = expr { unconverted(operand) } else { expr }
 }
 
 pub fn value(value: Value, ty: Scalar) -> String {

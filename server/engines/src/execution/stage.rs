@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use holds_ir::interpreter::{Activation, Interpreter, Limits, Observer, Program, Stop};
-use holds_ir::{Callee, CheckId, Expr, Global, Procedure, Symbol};
+use holds_ir::interpreter::{Activation, Interpreter, Limits, Observer, Program, Stop, View};
+use holds_ir::{Callee, CheckId, Expr, Global, NodeId, Procedure, Symbol};
 
 use super::chooser::{Chooser, Picks};
 use super::{Code, Start};
@@ -153,7 +153,7 @@ impl<'p> Stage<'p> {
 struct OnEntry<'a>(&'a mut dyn Observer);
 
 impl Observer for OnEntry<'_> {
-    fn node(&mut self, view: holds_ir::interpreter::View<'_, '_>, node: holds_ir::NodeId) {
+    fn node(&mut self, view: View<'_, '_>, node: NodeId) {
         self.0.node(view, node);
     }
 

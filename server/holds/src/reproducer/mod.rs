@@ -148,7 +148,12 @@ impl<'a> Reproducer<'a> {
             caveats
                 .push("It cannot force a stop: the compiler does not see an ACSL assert.".into());
         }
-        let mut own = self.failure.translation().files.iter().filter(|it| !it.system);
+        let mut own = self
+            .failure
+            .translation()
+            .files
+            .iter()
+            .filter(|it| !it.system && it.path.is_absolute());
         let may_be_off = own.any(|it| it.text.contains("define NDEBUG"));
         if may_be_off || !self.failure.options().assert_macros.is_empty() {
             caveats.push(

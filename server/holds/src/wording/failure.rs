@@ -1,5 +1,7 @@
 //! A failing run: its inputs, the values in the condition, and its path.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
+
 use holds_engines::{Choice, Chosen, Event, FailingRun, Role};
 use holds_ir::CheckKind;
 use holds_workspace::{Check, Demand, Failure, Waypoint};
@@ -55,11 +57,27 @@ pub fn headline(check: &Check, failure: &Failure) -> Prose {
     if inputs.len() > NAMED_INPUTS {
         prose = prose.words(&format!(" and {} more", inputs.len() - NAMED_INPUTS));
     }
-    for (index, (first, values)) in results.into_iter().enumerate() {
+    for (index, (first, values)) in results.iter().enumerate() {
         prose = prose.words(if index == 0 { " if " } else { " and " });
         prose = prose.code(first.name.trim_end_matches("()")).words(" returns ").words(values);
     }
+    let is_named =
+        |name: &&str| results.iter().any(|it| it.0.name.strip_suffix("()") == Some(name));
+    let idle = Vec::from_iter(passed_over(run).into_iter().filter(|it| !is_named(it)));
+    for (index, function) in idle.iter().enumerate() {
+        prose = prose.words(if index == 0 && results.is_empty() { " if " } else { " and " });
+        prose = prose.code(function).words(" does nothing");
+    }
     prose
+}
+
+/// The functions without a body that the run calls.
+fn passed_over(run: &FailingRun) -> BTreeSet<&str> {
+    let functions = run.choices.iter().filter_map(|choice| match &choice.role {
+        Role::Result(function) => Some(&*function.name),
+        _ => None,
+    });
+    functions.collect()
 }
 
 /// Each name with its values, in the order of the run.
@@ -70,8 +88,8 @@ pub fn failing_inputs(run: &FailingRun) -> Vec<(&str, String)> {
 /// The first choice of each name, and at most so many of its values.
 fn groups(run: &FailingRun, most: usize) -> Vec<(&Choice, String)> {
     let mut groups: Vec<(&Choice, Vec<(&str, u64)>)> = Vec::new();
-    let mut positions = std::collections::HashMap::new();
-    let mut is_alternating = std::collections::HashSet::new();
+    let mut positions = HashMap::new();
+    let mut is_alternating = HashSet::new();
     for (index, choice) in run.choices.iter().enumerate() {
         if choice.name.is_empty() || is_followed(choice, run) {
             continue;

@@ -9,7 +9,6 @@ use holds_syntax::{Options, Span, Translation};
 
 use super::function::{Function, Location};
 use crate::link::{Resolution, closure};
-use crate::program::Source;
 
 #[derive(Clone, Copy)]
 pub struct Failure<'a> {
@@ -108,7 +107,6 @@ impl<'a> Failure<'a> {
         let mut linkage =
             Linkage { files: Vec::new(), functions: BTreeSet::new(), globals: BTreeSet::new() };
         for (unit, source) in program.sources.iter().enumerate().filter(|it| needed[it.0]) {
-            let source: &Source = source;
             let is_own =
                 |it: &Symbol| it.is_external() && !source.vocabulary().is_of_library(&it.name);
             linkage.files.extend((unit != own).then(|| &*source.translation.files[0].path));

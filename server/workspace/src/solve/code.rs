@@ -20,7 +20,8 @@ pub fn assemble(program: &Program, function: FunctionId) -> Option<(Digest, Code
         BTreeSet::from_iter(circle.members.iter().map(|&it| plan.symbols.definitions[it].unit));
     let vocabularies = || units.iter().map(|&unit| program.sources[unit].vocabulary());
     let is_free = |it: &Symbol| {
-        it.is_external() && !vocabularies().any(|words| words.is_of_library(&it.name))
+        it.is_external()
+            && !vocabularies().any(|words| words.lacks_a_header || words.is_of_library(&it.name))
     };
 
     let mut unit = Unit::default();
