@@ -3,60 +3,15 @@
 //! Nothing is chosen until the run reads it, so objects are only as deep as the run looks.
 
 use holds_ir::interpreter::{Inputs, Memory, Origin, Question, Source, Value};
-use holds_ir::{Action, Base, IntType, LocalId, Procedure, Scalar, Symbol};
+use holds_ir::{Action, Base, LocalId, Procedure, Scalar, Symbol};
 
+use super::picks::{Domain, Pick, Picks};
 use super::stage::Stage;
 use super::{Choice, Chosen, Lap, Role, Start, names};
 use crate::budget::{INPUT_BYTES, INPUT_ELEMENTS, MAX_ARGUMENT_COUNT};
 
 /// The least value that `RAND_MAX` may have.
 const RAND_MAX: i128 = 32_767;
-
-/// A pick of the wrong kind stands for the simplest of the right one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pick {
-    Number(i128),
-    /// The bits of an `f64`.
-    Float(u64),
-    Null,
-    Object {
-        index: usize,
-        offset: u64,
-    },
-    /// Indexes [`Stage::targets`].
-    Global(usize),
-}
-
-impl Pick {
-    /// Zero, or a pointer to a new object.
-    pub const SIMPLEST: Self = Self::Number(0);
-}
-
-#[derive(Clone, Copy)]
-pub enum Domain<'a> {
-    Int(IntType),
-    Float,
-    Pointer {
-        stride: u64,
-        objects: &'a [Object],
-    },
-    /// Whether something unusual happens.
-    Mishap,
-}
-
-pub trait Picks {
-    /// `site` tells the places in the code apart, and is the same in every process.
-    fn pick(&mut self, site: u64, domain: Domain, question: Option<&Question>) -> Pick;
-}
-
-/// After its end, the simplest.
-pub struct Tape<'a>(pub std::slice::Iter<'a, Pick>);
-
-impl Picks for Tape<'_> {
-    fn pick(&mut self, _: u64, _: Domain, _: Option<&Question>) -> Pick {
-        self.0.next().copied().unwrap_or(Pick::SIMPLEST)
-    }
-}
 
 pub struct Object {
     address: u64,
@@ -129,7 +84,8 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
         }
     }
 
-    fn name(&self, &Question { source, ty, procedure, node, access, .. }: &Question) -> String {
+    fn name(&self, question: &Question) -> String {
+        let &Question { source, ty, procedure, node, access, .. } = question;
         let (origin, offset) = match source {
             Source::Uninitialised { origin, offset } => (origin, offset),
             Source::Result(function) => return format!("{}()", function.name),
@@ -138,7 +94,7 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
         let variable = match origin {
             Origin::Provided(index) => {
                 let Object { name, stride, .. } = &self.objects[index];
-                return names::pointee(name, *stride, offset, ty, access);
+                return names::pointee(name, *stride, offset, question);
             }
             Origin::Global(symbol) => {
                 let global = self.stage.code.unit.globals.iter().find(|it| it.symbol == *symbol);
@@ -171,8 +127,8 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
                 let fits = |it: &&Object| match stride {
                     0 => it.stride == 0 && offset == 0,
                     _ => {
-                        it.stride.max(1) % stride == 0
-                            && offset % stride == 0
+                        it.stride.max(1).is_multiple_of(stride)
+                            && offset.is_multiple_of(stride)
                             && offset + stride <= it.size
                     }
                 };

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_ir::interpreter::{Inputs, Interpreter, Memory, NoInputs, Question, Source, Stop, Value};
 use holds_ir::{Action, Expr, NodeId, Symbol};
 
-use super::chooser::{Chooser, Pick, Tape};
+use super::chooser::Chooser;
+use super::picks::{Pick, Tape};
 use super::shrink::Shrinker;
 use super::stage::Stage;
 use super::trace::Tracer;

@@ -11,7 +11,9 @@ mod counterexample;
 mod describe;
 mod guide;
 mod names;
+mod picks;
 mod random;
+mod replay;
 mod search;
 mod shrink;
 mod stage;
@@ -21,5 +23,5 @@ mod trace;
 
 pub use code::{Code, Start};
 pub use counterexample::{Choice, Chosen, Counterexample, Event, FailingRun, Lap, Role};
-pub use guide::replay;
+pub use replay::replay;
 pub use search::search;

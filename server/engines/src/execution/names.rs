@@ -1,6 +1,6 @@
 //! Places and values as C writes them.
 
-use holds_ir::interpreter::Value;
+use holds_ir::interpreter::{Question, Value};
 use holds_ir::{
     Access, Action, Base, BinaryOp, Callee, Expr, FloatType, NodeId, Place, Procedure, Scalar, Step,
 };
@@ -96,23 +96,20 @@ fn member(record: String, name: &str) -> String {
     }
 }
 
-/// What lies `offset` bytes after where `pointer` points.
-pub fn pointee(
-    pointer: &str,
-    stride: u64,
-    offset: u64,
-    ty: Scalar,
-    access: Option<&Access>,
-) -> String {
-    let size = if stride == 0 { ty.size() } else { stride };
+/// What lies `offset` bytes after where `pointer` points, as `procedure` reads it.
+pub fn pointee(pointer: &str, stride: u64, offset: u64, question: &Question) -> String {
+    let &Question { ty, access, procedure, .. } = question;
     let has_path = access.is_some_and(|it| !it.place.path.is_empty());
     let is_indexed =
         access.is_some_and(|it| matches!(it.place.base, Base::Pointee(Expr::Offset { .. })));
+    let size = if stride == 0 { u64::MAX } else { stride };
     let element = match offset / size {
         0 if has_path || !(is_indexed || size == 1) => format!("*{pointer}"),
         index => format!("{}[{index}]", postfix(pointer)),
     };
-    let named = (stride != 0).then(|| inside(element, size, offset % size, ty, access)).flatten();
+    // A member that is read through a pointer into the object goes by that pointer's name.
+    let as_written = || place(&access?.place, procedure).filter(|it| has_path && !it.contains('['));
+    let named = inside(element, size, offset % size, ty, access).or_else(as_written);
     named.unwrap_or_else(|| bytes(pointer, offset, ty))
 }
 
@@ -157,9 +154,10 @@ fn bytes(pointer: &str, offset: u64, ty: Scalar) -> String {
         Scalar::Float(_) => "double".into(),
         Scalar::Pointer(_) => "void *".into(),
     };
+    let cast = if ty.is_pointer() { format!("({name}*)") } else { format!("({name} *)") };
     match offset % ty.size() {
-        0 => format!("(({name} *){pointer})[{}]", offset / ty.size()),
-        _ => format!("*({name} *)((char *){pointer} + {offset})"),
+        0 => format!("({cast}{pointer})[{}]", offset / ty.size()),
+        _ => format!("*{cast}((char *){pointer} + {offset})"),
     }
 }
 

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use holds_ir::interpreter::Question;
 use holds_ir::{Expr, IntType, Unit};
 
-use super::chooser::{Domain, Pick, Picks};
+use super::picks::{Domain, Pick, Picks};
 use crate::budget::{MAX_ALIASED_GLOBALS, MAX_CONSTANTS};
 
 const FLOATS: [f64; 12] = [

@@ -7,11 +7,16 @@ use holds_ir::{CheckId, Expr, Scalar};
 use rustc_hash::FxHashSet;
 
 use super::Start;
-use super::chooser::{Chooser, Pick, Tape};
+use super::chooser::Chooser;
 use super::describe::counterexample;
+use super::picks::{Pick, Tape};
 use super::random::{Constants, Random};
 use super::stage::Stage;
-use crate::budget::*;
+use crate::budget::{
+    CALL_FUEL, CALL_SEARCH_STEPS, FIRST_RUN_FUEL, LEAST_FUEL, MAX_MODEL_PICKS,
+    OBJECT_BYTES_PER_STEP, PICK_STEPS, PROGRAM_FUEL, PROGRAM_SEARCH_STEPS, RUN_OVERHEAD,
+    SHRINK_STEPS,
+};
 use crate::{Appeal, Callers, CheckRef, Engine, Finding};
 
 /// What running says of the `wanted` checks. Those that it leaves open are absent.
@@ -25,7 +30,7 @@ pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> 
         Passed { stage: &stage, wanted, seen: FxHashSet::default(), checks: BTreeSet::new() },
         FIRST_RUN_FUEL,
     );
-    // A run that has chosen next to nothing stands for many, and so gets more fuel.
+    // A run that has chosen nothing is the only one, and so gets more fuel.
     let is_only_run = loop {
         let mut chooser = Chooser::new(&stage, Tape([].iter()), false);
         let (process, stop) = stage.run(&mut chooser, &mut passed, fuel);

@@ -1,6 +1,7 @@
 //! Makes the picks of a failing run fewer and smaller. Every change is replayed.
 
-use super::chooser::{Chooser, Pick, Tape};
+use super::chooser::Chooser;
+use super::picks::{Pick, Tape};
 use super::stage::Stage;
 use crate::CheckRef;
 use crate::budget::{PICK_STEPS, RUN_OVERHEAD, SMALL_VALUES};

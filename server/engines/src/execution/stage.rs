@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_ir::interpreter::{Activation, Interpreter, Limits, Observer, Program, Stop, View};
 use holds_ir::{Callee, CheckId, Expr, Global, NodeId, Procedure, Symbol};
 
-use super::chooser::{Chooser, Picks};
+use super::chooser::Chooser;
+use super::picks::Picks;
 use super::{Code, Start};
 use crate::budget::{MAX_ALIASED_GLOBALS, MAX_REPEATED_CALLS, RUN_BYTES, RUN_STACK_SLOTS};
 use crate::memory::library;

@@ -48,14 +48,16 @@ pub fn headline(check: &Check, failure: &Failure) -> Prose {
     let groups = groups(run, NAMED_VALUES);
     let (results, inputs): (Vec<_>, Vec<_>) =
         groups.iter().partition(|it| matches!(it.0.role, Role::Result(_) | Role::Allocation));
-    for (index, (first, values)) in inputs.iter().take(NAMED_INPUTS).enumerate() {
+    // What is read last is the likeliest to matter.
+    let left_out = inputs.len().saturating_sub(NAMED_INPUTS);
+    for (index, (first, values)) in inputs[left_out..].iter().enumerate() {
         prose = prose.words(if index == 0 { " for " } else { ", " });
         prose = prose.words(&format!("{} = {values}", first.name));
         prose =
             prose.words(if first.role == Role::Uninitialised { " (uninitialised)" } else { "" });
     }
-    if inputs.len() > NAMED_INPUTS {
-        prose = prose.words(&format!(" and {} more", inputs.len() - NAMED_INPUTS));
+    if left_out > 0 {
+        prose = prose.words(&format!(" and {left_out} more"));
     }
     for (index, (first, values)) in results.iter().enumerate() {
         prose = prose.words(if index == 0 { " if " } else { " and " });

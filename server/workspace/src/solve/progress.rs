@@ -104,7 +104,10 @@ impl Progress {
                 // Those that are not shown are heard too, so that opening a file changes no ruling.
                 let checks = Vec::from_iter(self.unknown(function).cloned());
                 let (code_key, code) = code::assemble(self.program(), function).unzip();
-                (Digest::of(&(key, &checks, code_key)), Work::Hear(Appeal { job, checks, code }))
+                (
+                    Digest::of(&(key, &checks, code_key)),
+                    Work::Hear(Appeal { job, checks, code }.into()),
+                )
             }
         };
         let is_counted = matches!(step, Step::Full(_));

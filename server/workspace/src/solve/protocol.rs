@@ -11,7 +11,7 @@ use crate::limits::FRAME_BYTES;
 #[derive(Serialize, Deserialize)]
 pub enum Work {
     Solve(Job),
-    Hear(Appeal),
+    Hear(Box<Appeal>),
 }
 
 #[derive(Serialize, Deserialize)]
