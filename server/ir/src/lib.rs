@@ -15,7 +15,7 @@ pub use expr::{BinaryOp, Comparison, Expr, UnaryOp};
 pub use place::{Access, Base, BitField, Field, Place, Step};
 pub use procedure::{
     Action, Argument, Call, CallId, Callee, Check, CheckId, CheckKind, Edge, Local, LocalId, Loop,
-    NodeId, Operand, Procedure, Unsequenced, VariableSize,
+    NodeId, Operand, Procedure, Unsequenced,
 };
 pub use scalar::{FloatType, IntType, PointerType, Scalar};
 pub use unit::{Datum, Global, Initializer, Name, Symbol, Unit, Unlowered};

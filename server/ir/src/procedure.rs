@@ -47,15 +47,6 @@ pub struct Local {
     pub scalar: Option<Scalar>,
     /// Indexes the edges from its declaration to the end of its block. Empty without a name.
     pub scope: Range<usize>,
-    /// Present for a variable-length array, whose `size` is 0.
-    pub variable_size: Option<VariableSize>,
-}
-
-/// The product of `unit` and of what the `lengths` hold when the declaration is reached.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct VariableSize {
-    pub unit: u64,
-    pub lengths: Vec<LocalId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

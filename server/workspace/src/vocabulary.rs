@@ -15,6 +15,8 @@ pub struct Vocabulary {
     pub lacks_a_header: bool,
     pub may_restrict_pointers: bool,
     pub may_forbid_null: bool,
+    pub has_bools: bool,
+    pub has_bool_pointers: bool,
 }
 
 impl Vocabulary {
@@ -27,6 +29,8 @@ impl Vocabulary {
             in_system_headers: texts(true).flat_map(declared).map(Box::from).collect(),
             lacks_a_header: translation.notes.iter().any(|it| it.kind == NoteKind::MissingHeader),
             may_restrict_pointers: has("restrict"),
+            has_bools: has("bool") || has("_Bool"),
+            has_bool_pointers: texts(false).any(points_to_bool),
             may_forbid_null: has("nonnull") || has("_Nonnull") || has("[static"),
         }
     }
@@ -37,6 +41,15 @@ impl Vocabulary {
             || STANDARD.contains(name)
             || self.in_system_headers.contains(name)
     }
+}
+
+/// By a `*`, an array parameter, or a `typedef` that hides either.
+fn points_to_bool(text: &str) -> bool {
+    text.match_indices("bool").chain(text.match_indices("_Bool")).any(|(at, _)| {
+        let declarator =
+            text[at..].split([',', ';', ')', '(', '=', '\n']).next().unwrap_or_default();
+        declarator.contains(['*', '[']) || text[..at].trim_end().ends_with("typedef")
+    })
 }
 
 /// The words that stand where a declaration has its name.

@@ -84,6 +84,27 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
         }
     }
 
+    /// Whether a byte that is read without its own type could be a `_Bool`.
+    fn may_be_bool(&self, role: &Role, question: &Question) -> bool {
+        let code = self.stage.code;
+        let is_raw =
+            question.ty.size() == 1 && question.access.is_none_or(|it| it.place.path.is_empty());
+        let is_named = question.access.is_some_and(|it| !matches!(it.place.base, Base::Pointee(_)));
+        match *role {
+            _ if !is_raw || is_named => false,
+            Role::Pointee { object, .. } if self.objects[object].stride <= 1 => {
+                code.has_bool_pointers
+            }
+            Role::Pointee { .. } | Role::Global { .. } => code.has_bools,
+            Role::Parameter { index, .. } => {
+                let declared = self.stage.root.locals[index].scalar;
+                code.has_bools
+                    && declared.is_none_or(|it| it == Scalar::Int(holds_ir::IntType::BOOL))
+            }
+            _ => false,
+        }
+    }
+
     fn name(&self, question: &Question) -> String {
         let &Question { source, ty, procedure, node, access, .. } = question;
         let (origin, offset) = match source {
@@ -204,6 +225,7 @@ impl<P: Picks> Inputs for Chooser<'_, '_, P> {
                 let number = ty.wrap(if let Pick::Number(number) = pick { number } else { 0 });
                 let number = match &role {
                     _ if is_of_main => number.clamp(1, MAX_ARGUMENT_COUNT),
+                    _ if self.may_be_bool(&role, &question) => number & 1,
                     Role::Result(function) if is_rand(function) => number & RAND_MAX,
                     _ => number,
                 };

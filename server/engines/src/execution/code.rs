@@ -27,4 +27,7 @@ pub struct Code {
     pub may_alias: bool,
     /// False if the text may forbid it, by `nonnull` or `[static n]`.
     pub may_pass_null: bool,
+    /// The text mentions `bool`, and a pointer to one. The IR does not say which bytes are one.
+    pub has_bools: bool,
+    pub has_bool_pointers: bool,
 }

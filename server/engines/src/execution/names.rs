@@ -66,22 +66,9 @@ pub fn place(place: &Place, procedure: &Procedure) -> Option<String> {
     Some(text)
 }
 
-/// A pointer, or the variable-length array that it is the start of.
 fn start(pointer: &Expr, procedure: &Procedure) -> Option<String> {
-    match pointer {
-        Expr::Load(access) => place(&access.place, procedure),
-        Expr::Cast { operand, .. } => match &**operand {
-            Expr::Address { place: array, .. } if is_variable_array(array, procedure) => {
-                place(array, procedure)
-            }
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
-fn is_variable_array(place: &Place, procedure: &Procedure) -> bool {
-    matches!(place.base, Base::Local(id) if procedure.locals[id.index()].variable_size.is_some())
+    let Expr::Load(access) = pointer else { return None };
+    place(&access.place, procedure)
 }
 
 fn postfix(operand: &str) -> String {
@@ -113,14 +100,10 @@ pub fn pointee(pointer: &str, stride: u64, offset: u64, question: &Question) -> 
     named.unwrap_or_else(|| bytes(pointer, offset, ty))
 }
 
-/// What lies `offset` bytes into a variable of that size, which is 0 where it varies.
+/// What lies `offset` bytes into a variable of that size.
 pub fn variable(name: &str, size: u64, offset: u64, ty: Scalar, access: Option<&Access>) -> String {
-    let is_element = access.is_some_and(|it| it.place.path.is_empty()) && size != ty.size();
-    match inside(name.into(), size, offset, ty, access) {
-        Some(text) => text,
-        None if is_element && size == 0 => format!("{name}[{}]", offset / ty.size()),
-        None => bytes(&format!("&{name}"), offset, ty),
-    }
+    let named = inside(name.into(), size, offset, ty, access);
+    named.unwrap_or_else(|| bytes(&format!("&{name}"), offset, ty))
 }
 
 fn inside(

@@ -186,10 +186,16 @@ impl<'p> Replay<'_, 'p> {
             }
             _ => (names::input(procedure, draw.node), Role::Input),
         };
+        let ty = match action_at(procedure, draw.node) {
+            Some(Action::Call(call)) => {
+                call.result.and_then(|it| procedure.locals[it.index()].scalar)
+            }
+            _ => None,
+        };
         let choice = |value: &Int| Choice {
             name: name.clone(),
             role: role.clone(),
-            ty: Scalar::INT,
+            ty: ty.unwrap_or(Scalar::INT),
             value: Chosen::Int(number(value)),
             text: value.to_string(),
             times: 1,

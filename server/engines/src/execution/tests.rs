@@ -66,6 +66,8 @@ impl Case {
             free_functions,
             may_alias: true,
             may_pass_null: true,
+            has_bools: false,
+            has_bool_pointers: false,
         };
         let appeal = Appeal { job, checks: vec![check.clone()], code: Some(code) };
         match replay(&appeal, &check, witness, Engine::BoundedIndex)? {

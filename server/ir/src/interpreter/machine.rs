@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::environment::{Inputs, Observer, Question, Source, View};
 use super::memory::{ByteState, Handle, Location, Memory, Origin};
 use super::program::{Layout, Program};
-use super::stop::{Step, Stop, Undefined, require};
+use super::stop::{Step, Stop};
 use super::value::Value;
 use crate::{Action, Edge, LocalId, NodeId, Procedure, Scalar, Symbol};
 
@@ -128,6 +128,9 @@ impl<'m, 'p> Machine<'m, 'p> {
             let (index, is_unsequenced) = layout.first_edges[node.index()];
             self.frame().edge = index;
             self.state.memory.fence = if is_unsequenced { u64::MAX } else { fence };
+            if let (true, Some(local)) = (self.state.is_strict, layout.declared[node.index()]) {
+                self.renew(local, procedure.locals[local.index()].size)?;
+            }
             let edge = match layout.outgoing[node.index()][..] {
                 [] => return Err(Stop::Aborted.into()),
                 [edge] => edge,
@@ -199,9 +202,6 @@ impl<'m, 'p> Machine<'m, 'p> {
             self.state.slots[self.state.base + local.index()] = Slot::Unset;
             return Ok(());
         };
-        if let Some(size) = &self.frame().procedure.locals[local.index()].variable_size {
-            return self.declare_array(local, object, size);
-        }
         self.state.memory.objects[object].types.clear();
         let states = &mut self.state.memory.objects[object].states;
         states.fill(ByteState::Uninitialised);
@@ -209,20 +209,9 @@ impl<'m, 'p> Machine<'m, 'p> {
         self.spend_on_bytes(size)
     }
 
-    fn declare_array(
-        &mut self,
-        local: LocalId,
-        old: Handle,
-        size: &crate::VariableSize,
-    ) -> Step<()> {
-        let mut bytes = size.unit;
-        for &length in &size.lengths {
-            let Slot::Value(Value::Int(length)) = self.state.slot(length) else {
-                return Err(super::stop::unmodelled("an array of unknown length"));
-            };
-            require(length > 0, Undefined::EmptyArray)?;
-            bytes = bytes.saturating_mul(length as u64);
-        }
+    /// Gives a local a new object, so that pointers to its last one dangle.
+    fn renew(&mut self, local: LocalId, bytes: u64) -> Step<()> {
+        let Slot::Object(old) = self.state.slot(local) else { return Ok(()) };
         self.spend_on_bytes(bytes)?;
         let origin = Origin::Local { procedure: &self.frame().procedure.symbol, local };
         let object = self.state.memory.create(origin, bytes)?;

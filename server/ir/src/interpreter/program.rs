@@ -4,7 +4,9 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Access, Action, Base, Edge, Expr, Global, Place, Procedure, Scalar, Symbol, Unit};
+use crate::{
+    Access, Action, Base, Edge, Expr, Global, LocalId, Place, Procedure, Scalar, Symbol, Unit,
+};
 
 pub(super) enum Definition<'p> {
     Lowered(Code<'p>),
@@ -22,6 +24,8 @@ pub(super) struct Layout<'p> {
     pub outgoing: Vec<Vec<&'p Edge>>,
     /// Indexed by node: its first edge, and whether that is part of an unsequenced operand.
     pub first_edges: Vec<(usize, bool)>,
+    /// Indexed by node: the local with bytes whose declaration starts there.
+    pub declared: Vec<Option<LocalId>>,
     /// Indexed by local: whether it needs bytes, being no scalar or used as more than a whole one.
     pub in_memory: Vec<bool>,
 }
@@ -107,7 +111,14 @@ impl<'p> Layout<'p> {
         for edge in operands.flat_map(|operand| &procedure.edges[operand.edges.clone()]) {
             first_edges[edge.from.index()].1 = true;
         }
-        Self { outgoing, first_edges, in_memory }
+        let mut declared = vec![None; procedure.node_count];
+        for (index, local) in procedure.locals.iter().enumerate().skip(procedure.parameter_count) {
+            if in_memory[index] && !local.scope.is_empty() {
+                let start = procedure.edges[local.scope.start].from;
+                declared[start.index()] = Some(LocalId(index as u32));
+            }
+        }
+        Self { outgoing, first_edges, declared, in_memory }
     }
 }
 

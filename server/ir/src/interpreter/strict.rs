@@ -18,6 +18,8 @@ use crate::{Access, Scalar};
 pub(super) struct Tag {
     kind: u8,
     member: u32,
+    /// For a pointer, the size of what it points to.
+    stride: u16,
 }
 
 impl Tag {
@@ -33,14 +35,20 @@ impl Tag {
             Scalar::Float(_) => size | 0x40,
             Scalar::Pointer(_) => 0x80,
         };
+        let stride = if let Scalar::Pointer(ty) = access.ty { ty.stride as u16 } else { 0 };
         let is_raw = kind == 1 && member == 0;
-        (!is_raw && access.bit_field.is_none() && !access.is_punned())
-            .then_some(Self { kind, member })
+        (!is_raw && access.bit_field.is_none() && !access.is_punned()).then_some(Self {
+            kind,
+            member,
+            stride,
+        })
     }
 
     fn admits(self, read: Self) -> bool {
-        let is_member = self.member == read.member || self.member == 0 || read.member == 0;
-        self.kind == 0 || (self.kind == read.kind && is_member)
+        let agree = |one: u32, other: u32| one == other || one == 0 || other == 0;
+        let is_alike =
+            agree(self.member, read.member) && agree(self.stride.into(), read.stride.into());
+        self.kind == 0 || (self.kind == read.kind && is_alike)
     }
 }
 

@@ -215,7 +215,7 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn add_local(&mut self, size: u64, scalar: Option<Scalar>) -> LocalId {
-        self.locals.push(ir::Local { name: None, size, scalar, scope: 0..0, variable_size: None });
+        self.locals.push(ir::Local { name: None, size, scalar, scope: 0..0 });
         LocalId(self.locals.len() as u32 - 1)
     }
 

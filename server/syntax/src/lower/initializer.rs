@@ -13,9 +13,6 @@ impl<'a> Lowering<'a, '_> {
     pub fn declare(&mut self, variable: VariableId, initializer: Option<&'a Initializer>) {
         let (local, ty) = (self.variable(variable), &self.body.variables[variable.0].ty);
         self.open_scope(variable);
-        if ty.has_variable_size() {
-            self.locals[local.index()].variable_size = self.variable_size(ty);
-        }
         let is_plain = self.is_opening()
             && initializer.is_none_or(|it| it.values.iter().all(|it| !it.changes_state));
         match initializer {
@@ -29,21 +26,6 @@ impl<'a> Lowering<'a, '_> {
         }
         self.note_declared(variable);
         self.opening = is_plain.then_some(self.graph.edges.len());
-    }
-
-    fn variable_size(&mut self, ty: &Type) -> Option<ir::VariableSize> {
-        if !ty.has_variable_size() {
-            let unit = self.symbols.types.size(ty)?;
-            return Some(ir::VariableSize { unit, lengths: Vec::new() });
-        }
-        let Shape::Array(element, length) = &ty.shape else { return None };
-        let mut size = self.variable_size(element)?;
-        match *length {
-            Length::Fixed(length) => size.unit = size.unit.checked_mul(length)?,
-            Length::Variable(length) => size.lengths.push(self.variable(length)),
-            Length::Incomplete => return None,
-        }
-        Some(size)
     }
 
     /// C does not order the values against the stores. So a value that reads the object gets

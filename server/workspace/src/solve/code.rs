@@ -49,10 +49,32 @@ pub fn assemble(program: &Program, function: FunctionId) -> Option<(Digest, Code
 
     let may_alias = !vocabularies().any(|it| it.may_restrict_pointers);
     let may_pass_null = !vocabularies().any(|it| it.may_forbid_null);
+    let has_bools = vocabularies().any(|it| it.has_bools);
+    let has_bool_pointers = vocabularies().any(|it| it.has_bool_pointers);
     let bodies = Vec::from_iter(circle.members.iter().map(|&it| plan.body(it).digest));
-    let freedom = (start, &free_globals, &free_functions, may_alias, may_pass_null);
+    let freedom = (
+        start,
+        &free_globals,
+        &free_functions,
+        may_alias,
+        may_pass_null,
+        has_bools,
+        has_bool_pointers,
+    );
     let key = Digest::of(&(bodies, global_keys, &unit.unlowered, freedom));
-    Some((key, Code { start, unit, free_globals, free_functions, may_alias, may_pass_null }))
+    Some((
+        key,
+        Code {
+            start,
+            unit,
+            free_globals,
+            free_functions,
+            may_alias,
+            may_pass_null,
+            has_bools,
+            has_bool_pointers,
+        },
+    ))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -100,7 +100,10 @@ impl Machine<'_, '_> {
                 Value::Int(0)
             }
             "alloca" => {
-                let object = self.allocate(Origin::Alloca, arguments.size()?)?;
+                // A variable-length array is made by this call.
+                let size = arguments.size()?;
+                require(size > 0 || !self.state.is_strict, Undefined::EmptyArray)?;
+                let object = self.allocate(Origin::Alloca, size)?;
                 self.state.slots.push(Slot::Object(object));
                 self.pointer_to(object)
             }

@@ -55,13 +55,7 @@ pub fn call(name: &str, arguments: Vec<Expr>, result: Option<u32>) -> Action {
 
 /// `f`, whose last local is its result. Edges are `(from, action, to)`.
 pub fn graph(locals: &[Scalar], edges: Vec<(u32, Action, u32)>) -> Procedure {
-    let local = |&ty: &Scalar| Local {
-        name: None,
-        size: ty.size(),
-        scalar: Some(ty),
-        scope: 0..0,
-        variable_size: None,
-    };
+    let local = |&ty: &Scalar| Local { name: None, size: ty.size(), scalar: Some(ty), scope: 0..0 };
     let edge = |(from, action, to)| Edge { from: NodeId(from), to: NodeId(to), action };
     Procedure {
         symbol: Symbol::external("f"),
