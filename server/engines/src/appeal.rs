@@ -31,6 +31,9 @@ pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
         ruling.findings.extend(in_context(appeal).unwrap_or_default());
         checkpoint(&ruling);
     }
+    if engines.contains(&Engine::Herbrand) {
+        ruling.findings.extend(crate::herbrand::hear(&appeal.job, &ruling.open(appeal)));
+    }
     if engines.contains(&Engine::Execution) {
         ruling.findings.extend(search(appeal, &ruling.open(appeal)));
         checkpoint(&ruling);

@@ -80,6 +80,24 @@ pub const MAX_POTENTIALS: usize = 4;
 pub const MAX_RATIO: u32 = 65_536;
 pub const MAX_POLYNOMIAL_VARIABLES: usize = 7;
 
+/// For each stage of the Herbrand engine in one function, in steps and terms built.
+pub const HERBRAND_WORK: usize = 150_000;
+pub const HERBRAND_APPEAL_WORK: usize = 600_000;
+pub const MAX_HERBRAND_GLOBALS: usize = 24;
+pub const MAX_HERBRAND_OUTPUTS: usize = 6;
+/// How many variables are paired with each other at one point.
+pub const MAX_HERBRAND_SUBJECTS: usize = 8;
+/// A precondition with more equalities between the same two variables is taken to be false.
+pub const MAX_EQUALITIES_OF_FORMAT: usize = 16;
+/// A longer word is never written out as a term.
+pub const MAX_EXPANDED_LETTERS: u128 = 64;
+/// In shared terms and words, for the transformer in one summary.
+pub const MAX_SUMMARY_TERMS: usize = 600;
+/// How many of the branches just before a check are compared with it.
+pub const MAX_GUARDS: usize = 3;
+pub const MAX_EQUALITIES_SHOWN: usize = 3;
+pub const MAX_EQUALITY_WIDTH: usize = 60;
+
 /// For the summaries of one recursive SCC.
 pub const RECURSION_WORK: u64 = 2_000_000;
 pub const MAX_EXTENDED_EXPRESSIONS: usize = 300;

@@ -107,7 +107,7 @@ impl<'a> Checks<'a> {
                     _ => None,
                 },
                 // Only the paths may show that an assert which holds is never reached.
-                Answer::Proved(Engine::Fixpoint)
+                Answer::Proved(Engine::Fixpoint | Engine::Herbrand)
                     if obligation.origin != Origin::Inherited && obligation.reached.is_some() =>
                 {
                     let path = paths.to(obligation.node, algebra);

@@ -11,6 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 
 use crate::function::analyse;
+use crate::herbrand::summarise_cycle;
 use crate::memory::{Callees, Footprint};
 use crate::program::call_graph;
 use crate::recursion::Recursion;
@@ -39,11 +40,12 @@ fn together(job: &Job, mut recursion: Recursion) -> Outcome {
     let mut alone = vec![None; job.members.len()];
     let analyse_all = |wanted: &dyn Fn(Callers) -> bool, recursion: &mut Recursion, alone: &[_]| {
         let members = job.members.iter().enumerate();
-        let assumed = members
+        let mut assumed = members
             .map(|(index, member)| {
                 (member.procedure.symbol.clone(), recursion.summary(index, alone))
             })
             .collect();
+        summarise_cycle(job, &mut assumed);
         let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
         Vec::from_iter(job.members.iter().map(|member| {
             wanted(member.callers)

@@ -15,6 +15,7 @@ use crate::cra::{Iteration, Transitions};
 use crate::export::{Exporter, returning};
 use crate::facts::{LoopInvariants, Namer, assigns, describe, ensures, observed_variables};
 use crate::fixpoint::Invariants;
+use crate::herbrand::Herbrand;
 use crate::memory::{Callees, Footprint, Stability};
 use crate::model::Purpose;
 use crate::paths::{Evaluation, Node};
@@ -41,9 +42,12 @@ pub fn analyse(
     let stability = Stability::new(&footprint);
     let own = callees.members.get(&procedure.symbol).filter(|_| callees.open.is_empty());
     let purpose = Purpose { callers, is_recursive: own.is_some(), keeps_terms: false };
-    let function = Function::new(&footprint, &stability, purpose, |model| {
-        observed_variables(Namer { job, procedure, model, stability: &stability })
+    let mut herbrand = Herbrand::new(&footprint, callers);
+    let mut function = Function::new(&footprint, &stability, purpose, |model| {
+        let shown = observed_variables(Namer { job, procedure, model, stability: &stability });
+        shown.into_iter().chain(herbrand.iter().flat_map(|it| it.observed(model))).collect()
     });
+    herbrand.iter().for_each(|herbrand| herbrand.assume(&mut function.model));
     let namer = Namer { job, procedure, model: &function.model, stability: &stability };
     let forward = Invariants::new(&function, &job.settings);
     let mut analysis = Analysis {
@@ -57,22 +61,25 @@ pub fn analyse(
         symbols: Symbols::after([&function.symbols]),
         starved: false,
     };
-    let checks = Checks::new(
+    let mut checks = Checks::new(
         &function.model,
         callers,
         &forward,
         job.settings.engines.contains(&Engine::Fixpoint),
     );
+    herbrand.iter_mut().for_each(|herbrand| herbrand.decide(&mut checks));
     let facts = Facts {
         assigns: assigns(namer, &footprint),
         invariants: vec![Vec::new(); procedure.loops.len()],
         ..Facts::default()
     };
-    if job.settings.engines.contains(&Engine::Cra) {
+    let mut report = if job.settings.engines.contains(&Engine::Cra) {
         analysis.by_paths(checks, facts, checkpoint)
     } else {
         analysis.by_states(checks, facts)
-    }
+    };
+    herbrand.into_iter().for_each(|herbrand| herbrand.complete(namer, &mut report));
+    report
 }
 
 struct Analysis<'a> {

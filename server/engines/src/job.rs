@@ -12,17 +12,20 @@ use crate::Summary;
 pub enum Engine {
     Fixpoint,
     Cra,
+    Herbrand,
     Execution,
     BoundedIndex,
 }
 
 impl Engine {
-    pub const ALL: [Self; 4] = [Self::Fixpoint, Self::Cra, Self::Execution, Self::BoundedIndex];
+    pub const ALL: [Self; 5] =
+        [Self::Fixpoint, Self::Cra, Self::Herbrand, Self::Execution, Self::BoundedIndex];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Fixpoint => "fixpoint",
             Self::Cra => "cra",
+            Self::Herbrand => "herbrand",
             Self::Execution => "execution",
             Self::BoundedIndex => "bounded-index",
         }

@@ -14,6 +14,7 @@ mod fact;
 mod facts;
 mod fixpoint;
 mod function;
+mod herbrand;
 mod job;
 mod memory;
 mod model;

@@ -6,6 +6,7 @@ use holds_ir::{Access, Base, CheckId, Expr, LocalId, Procedure, Symbol};
 use holds_logic::{Formula, Packed, Symbols, Term};
 use serde::{Deserialize, Serialize};
 
+use crate::herbrand::Equalities;
 use crate::memory::{Class, Root};
 use crate::model::Model;
 use crate::transition::Transition;
@@ -60,6 +61,7 @@ pub struct Summary {
     /// For each precondition, when it is broken.
     pub(crate) requirements: Vec<(CheckId, Packed)>,
     pub(crate) deferred: Vec<Deferred>,
+    pub(crate) equalities: Equalities,
 }
 
 impl Summary {
@@ -75,6 +77,7 @@ impl Summary {
             transfer: None,
             requirements: Vec::new(),
             deferred: Vec::new(),
+            equalities: Equalities::default(),
         }
     }
 
@@ -143,6 +146,7 @@ impl Summary {
             Root::Global(symbol) => Some(symbol),
             _ => None,
         });
+        let read = read.chain(self.equalities.globals());
         read.chain(written).cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 }

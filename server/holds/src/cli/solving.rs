@@ -16,7 +16,7 @@ pub struct SolvingFlags {
     /// Also check for undefined behaviour: bounds, division, overflow, shift, null, all or none
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     checks: Option<Vec<String>>,
-    /// The analyses to run, separated by commas: fixpoint, cra, execution, bounded-index [default: all]
+    /// The analyses to run, separated by commas: fixpoint, cra, herbrand, execution, bounded-index [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     engines: Option<Vec<String>>,
     /// How many calls of a stack the fixpoint engine tells apart [default: 2]
