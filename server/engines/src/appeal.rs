@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::execution::search;
+use crate::arrays::refine;
+use crate::bounded_index::{proofs, witnesses};
+use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
 use crate::{Callers, CheckRef, Code, Engine, Finding, Job, Member};
@@ -37,6 +39,19 @@ pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
     if engines.contains(&Engine::Execution) {
         ruling.findings.extend(search(appeal, &ruling.open(appeal)));
         checkpoint(&ruling);
+    }
+    if engines.contains(&Engine::BoundedIndex) {
+        ruling.findings.extend(proofs(&appeal.job, &ruling.open(appeal)));
+        checkpoint(&ruling);
+        let open = if appeal.code.is_some() { ruling.open(appeal) } else { Vec::new() };
+        for (check, witness) in witnesses(&appeal.job, &open) {
+            let failure = replay(appeal, &check, &witness, Engine::BoundedIndex);
+            ruling.findings.extend(failure.map(|failure| (check, failure)));
+        }
+        checkpoint(&ruling);
+    }
+    if engines.contains(&Engine::Arrays) {
+        ruling.findings.extend(refine(appeal, &ruling.open(appeal)));
     }
     ruling
 }

@@ -147,3 +147,37 @@ pub const MAX_INTERFACE_ROUNDS: usize = 6;
 /// In a larger SCC, a recursive call only forgets what it may write.
 pub const MAX_RECURSIVE_MEMBERS: usize = 8;
 pub const MAX_RECURSIVE_EDGES: usize = 1_000;
+
+/// Of the functions that the bounded-index engine takes together.
+pub const MAX_INDEXED_EDGES: usize = 600;
+/// For their summaries, for all questions about their checks, and for one witness.
+pub const INDEX_WORK: u64 = 300_000;
+pub const SEARCH_WORK: u64 = 150_000;
+pub const UNFOLDING_WORK: u64 = 200_000;
+/// Charged for one projection, and for one attempt to accelerate.
+pub const PIECE_WORK: usize = 60;
+pub const ACCELERATION_WORK: usize = 200;
+pub const MAX_INDEX: usize = 8;
+/// How many convex pieces one index may add, and one step from one piece.
+pub const INDEX_PIECES: usize = 250;
+pub const MAX_STEP_PIECES: usize = 16;
+/// How often a cycle may pass its own start.
+pub const MAX_CYCLE_ROUNDS: usize = 6;
+pub const MAX_LAP_PERIOD: usize = 8;
+pub const MAX_OCTAGON_VARIABLES: usize = 5;
+pub const MAX_OCTAGON_POWERS: usize = 8;
+pub const MAX_UNFOLDED_STEPS: usize = 2_000;
+/// The states of a function with more frames do not narrow a query.
+pub const MAX_JOINED_FRAMES: usize = 4;
+
+/// For all the refinements of one appeal.
+pub const ARRAYS_WORK: u64 = 1_000_000;
+pub const MAX_ARRAY_SITES: usize = 40;
+pub const MAX_TRACKED_CELLS: usize = 12;
+pub const MAX_SYMBOLIC_CELLS: usize = 3;
+/// For each stage of finding facts about all elements, in a function no larger than this.
+pub const QUANTIFIED_WORK: u64 = 100_000;
+pub const MAX_QUANTIFIED_EDGES: usize = 150;
+pub const MAX_QUANTIFIED_ARRAYS: usize = 4;
+pub const MAX_QUANTIFIED_GUESSES: usize = 120;
+pub const MAX_QUANTIFIED_SHOWN: usize = 3;

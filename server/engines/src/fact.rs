@@ -30,6 +30,12 @@ pub enum Fact {
     All(Vec<Fact>),
     Any(Vec<Fact>),
     Implies(Box<Fact>, Box<Fact>),
+    /// Over all integers.
+    ForAll(Name, Box<Fact>),
+    /// The integers from one to the other, both included.
+    Span(Box<Fact>, Box<Fact>),
+    /// What two sets of pointers point to does not overlap.
+    Separated(Box<Fact>, Box<Fact>),
     /// All memory that others can reach.
     Everything,
 }
@@ -55,7 +61,9 @@ impl Fact {
             Self::Element(array, index) => {
                 array.width() + index.as_deref().map_or(2, Self::width) + 2
             }
-            Self::Binary(left, _, right) | Self::Implies(left, right) => {
+            Self::ForAll(_, inner) => inner.width() + 19,
+            Self::Separated(left, right) => left.width() + right.width() + 14,
+            Self::Binary(left, _, right) | Self::Implies(left, right) | Self::Span(left, right) => {
                 left.width() + right.width() + 4
             }
             Self::Compare(first, rest) => {

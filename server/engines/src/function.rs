@@ -6,10 +6,11 @@ use std::sync::Arc;
 use holds_ir::Procedure;
 use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 
+use crate::arrays::Quantified;
 use crate::budget::{
     CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES, MAX_SUMMARY_FORMULA,
 };
-use crate::checks::Checks;
+use crate::checks::{Answer, Checks};
 use crate::conclusions::{Conclusions, Judge};
 use crate::cra::{Iteration, Transitions};
 use crate::export::{Exporter, returning};
@@ -41,7 +42,7 @@ pub fn analyse(
     }
     let stability = Stability::new(&footprint);
     let own = callees.members.get(&procedure.symbol).filter(|_| callees.open.is_empty());
-    let purpose = Purpose { callers, is_recursive: own.is_some(), keeps_terms: false };
+    let purpose = Purpose { callers, is_recursive: own.is_some(), keeps_terms: false, is_strict: false };
     let mut herbrand = Herbrand::new(&footprint, callers);
     let mut function = Function::new(&footprint, &stability, purpose, |model| {
         let shown = observed_variables(Namer { job, procedure, model, stability: &stability });
@@ -52,6 +53,8 @@ pub fn analyse(
     let forward = Invariants::new(&function, &job.settings);
     let mut analysis = Analysis {
         namer,
+        footprint: &footprint,
+        purpose,
         function: &function,
         forward: &forward,
         invariants: forward.head_formulas(),
@@ -84,6 +87,8 @@ pub fn analyse(
 
 struct Analysis<'a> {
     namer: Namer<'a>,
+    footprint: &'a Footprint<'a>,
+    purpose: Purpose,
     function: &'a Function,
     forward: &'a Invariants,
     /// What was found of a recursive function together with its SCC.
@@ -130,7 +135,14 @@ impl<'a> Analysis<'a> {
                 &self.namer.on_return(),
             );
         }
-        let returned = returning(model, self.forward.at_exit.as_deref(), &mut self.symbols);
+        let mut returned = returning(model, self.forward.at_exit.as_deref(), &mut self.symbols);
+        if self.namer.job.settings.engines.contains(&Engine::BoundedIndex)
+            && let Some(own) = self.own.and_then(|own| own.returning(model, &mut self.symbols))
+        {
+            returned = own;
+            self.describe(&returned, &mut facts);
+        }
+        self.quantify(&BTreeMap::new(), &mut checks, &mut facts);
         let conclusions = self.judge(false).conclude(&checks);
         self.report(&returned, &Formula::constant(true), conclusions, facts)
     }
@@ -159,6 +171,7 @@ impl<'a> Analysis<'a> {
     ) -> Report {
         let (namer, forward) = (self.namer, self.forward);
         let (mut paths, mut returned) = self.pass(&mut checks);
+        let mut shown = BTreeMap::new();
         if !namer.model.paths.cycles.is_empty() {
             let conclusions = Judge { reach: None, ..self.judge(false) }.conclude(&checks);
             checkpoint(self.report(
@@ -176,7 +189,7 @@ impl<'a> Analysis<'a> {
                 &mut self.algebra(),
                 for_proof,
             );
-            facts.invariants = invariants.shown;
+            (facts.invariants, shown) = (invariants.shown, invariants.meanings);
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
             }
@@ -200,12 +213,44 @@ impl<'a> Analysis<'a> {
             returned = Transition::impossible();
         }
         facts.never_returns = returned.guard.is_false();
-        let (shown, ensured) =
-            ensures(namer.model, &returned, &namer.on_return(), &mut self.solver);
-        facts.ensures = shown;
+        let ensured = self.describe(&returned, &mut facts);
+        self.quantify(&shown, &mut checks, &mut facts);
         self.solver.renew(DESCRIPTIONS_WORK);
         let conclusions = self.judge(true).conclude(&checks);
         self.report(&returned, &ensured, conclusions, facts)
+    }
+
+    /// Adds what holds of whole ranges of arrays, given the invariants that are `shown`.
+    fn quantify(&self, shown: &BTreeMap<Node, Formula>, checks: &mut Checks, facts: &mut Facts) {
+        let open = checks.answers.iter().filter(|(_, answer)| matches!(answer, Answer::Open(_)));
+        let open = Vec::from_iter(open.map(|(obligation, _)| &obligation.check));
+        let is_wanted = self.namer.job.settings.engines.contains(&Engine::Arrays);
+        let found = is_wanted.then(|| {
+            Quantified::new(
+                self.footprint,
+                self.namer.model,
+                self.purpose,
+                [&self.invariants, shown],
+                &open,
+            )
+        });
+        let Some(found) = found.flatten() else { return };
+        facts.invariants.iter_mut().zip(found.invariants).for_each(|(all, more)| all.extend(more));
+        facts.ensures.extend(found.ensures);
+        for (_, answer) in checks.answers.iter_mut().filter(|it| found.proved.contains(&it.0.check))
+        {
+            *answer = Answer::Proved(Engine::Arrays);
+        }
+    }
+
+    /// Sets the postconditions, and returns what they mean.
+    fn describe(&mut self, returned: &Transition, facts: &mut Facts) -> Formula {
+        let (model, vocabulary) = (self.namer.model, self.namer.on_return());
+        self.solver.renew(DESCRIPTIONS_WORK);
+        let found = ensures(model, returned, &vocabulary, &mut self.solver);
+        facts.ensures = found.facts;
+        facts.is_exact = found.is_exact && !facts.never_returns;
+        found.meaning
     }
 
     fn report(

@@ -15,11 +15,12 @@ pub enum Engine {
     Herbrand,
     Execution,
     BoundedIndex,
+    Arrays,
 }
 
 impl Engine {
-    pub const ALL: [Self; 5] =
-        [Self::Fixpoint, Self::Cra, Self::Herbrand, Self::Execution, Self::BoundedIndex];
+    pub const ALL: [Self; 6] =
+        [Self::Fixpoint, Self::Cra, Self::Herbrand, Self::Execution, Self::BoundedIndex, Self::Arrays];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -28,6 +29,7 @@ impl Engine {
             Self::Herbrand => "herbrand",
             Self::Execution => "execution",
             Self::BoundedIndex => "bounded-index",
+            Self::Arrays => "arrays",
         }
     }
 }

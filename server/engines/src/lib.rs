@@ -3,6 +3,8 @@
 //! Nothing here does IO or knows a position. Equal [`Job`]s give equal [`Outcome`]s.
 
 mod appeal;
+mod arrays;
+mod bounded_index;
 mod budget;
 mod checks;
 mod component;
@@ -31,13 +33,15 @@ mod witness;
 
 pub use appeal::{Appeal, Ruling, hear};
 pub use component::solve;
-pub use execution::{Choice, Chosen, Code, Counterexample, Event, FailingRun, Lap, Role, Start, replay};
+pub use execution::{
+    Choice, Chosen, Code, Counterexample, Event, FailingRun, Lap, Role, Start, replay,
+};
 pub use fact::Fact;
 pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
 pub use outcome::{CheckRef, CheckSite, Facts, Finding, Loss, Outcome, Reason, Report, Shortfall};
 pub use summary::Summary;
-pub use witness::{Crossing, Draw, Leap, Repeat, Witness};
 pub use survey::{CallSite, Stack, Stacks, Survey};
+pub use witness::{Crossing, Draw, Leap, Repeat, Witness};
 
 /// Terms nest as deeply as the longest path through a function.
 pub const STACK_BYTES: usize = 512 << 20;

@@ -104,6 +104,8 @@ pub struct Facts {
     pub requires: Vec<(CheckId, Option<Fact>)>,
     /// True at every return.
     pub ensures: Vec<Fact>,
+    /// The postconditions give the value of all that it returns and writes, for every input.
+    pub is_exact: bool,
     /// The places that it may write, other than its locals.
     pub assigns: Vec<Fact>,
     /// No call of it returns.

@@ -12,7 +12,7 @@ use petgraph::graphmap::DiGraphMap;
 
 use crate::budget::{MAX_EDGES, MAX_INTERFACE_INPUTS, MAX_INTERFACE_ROUNDS};
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Liveness, Model, Purpose, is_shallow};
+use crate::model::{Liveness, Model, Plainness, Purpose, is_shallow};
 use crate::paths::Node;
 use crate::summary::Effects;
 use crate::{Job, Member, Summary};
@@ -84,6 +84,9 @@ impl Function {
     }
 }
 
+/// For a member's model, the variables that matter at a node although nothing reads them.
+type Observed<'a> = &'a dyn Fn(usize, &Model) -> Vec<(Node, Symbol)>;
+
 pub struct Program {
     /// Indexed like the members that it was made of.
     pub functions: Vec<Function>,
@@ -115,6 +118,27 @@ pub fn call_graph(members: &[&Member]) -> DiGraphMap<usize, ()> {
 impl Program {
     /// Nothing if a member is too large, or the interfaces of a recursive cycle do not settle.
     pub fn new(job: &Job, members: &[&Member], keeps_terms: bool) -> Option<Self> {
+        Self::build(job, members, keeps_terms, false, &|_, _| Vec::new())
+    }
+
+    /// Of [strict](Purpose::is_strict) models, from which no variable that is read is sliced away.
+    pub fn strict(job: &Job, members: &[&Member]) -> Option<Self> {
+        let read =
+            |index: usize, model: &Model| Plainness::new(&members[index].procedure, model).read();
+        Self::build(job, members, false, true, &read)
+    }
+
+    pub fn observing(job: &Job, members: &[&Member], observed: Observed) -> Option<Self> {
+        Self::build(job, members, false, false, observed)
+    }
+
+    fn build(
+        job: &Job,
+        members: &[&Member],
+        keeps_terms: bool,
+        is_strict: bool,
+        observed: Observed,
+    ) -> Option<Self> {
         let names = members.iter().map(|member| member.procedure.symbol.clone());
         let indices: BTreeMap<Name, usize> = names.zip(0..).collect();
         if indices.len() < members.len()
@@ -145,10 +169,11 @@ impl Program {
                 for index in &cycle {
                     let Member { procedure, callers } = members[*index];
                     let footprint = Footprint::new(procedure, program.callees(job));
-                    let purpose = Purpose { callers: *callers, is_recursive, keeps_terms };
+                    let purpose =
+                        Purpose { callers: *callers, is_recursive, keeps_terms, is_strict };
                     let mut function =
-                        Function::new(&footprint, &Stability::new(&footprint), purpose, |_| {
-                            Vec::new()
+                        Function::new(&footprint, &Stability::new(&footprint), purpose, |model| {
+                            observed(*index, model)
                         });
                     function.model.effects =
                         function.model.effects.join(&program.interfaces[&procedure.symbol].effects);

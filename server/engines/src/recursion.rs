@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use holds_logic::{Formula, Packed, Solver, Symbol, Symbols};
 
+use crate::bounded_index::{exact_relations, is_small};
 use crate::budget::{MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, RECURSION_WORK};
 use crate::cra::Newton;
 use crate::export::{Exporter, OpenCheck, Situation};
 use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
-use crate::program::Program;
+use crate::program::{Function, Program};
 use crate::summary::Deferred;
 use crate::transition::Transition;
-use crate::{Callers, Engine, Job, Summary};
+use crate::{Callers, Engine, Job, Member, Summary};
 
 pub struct Recursion<'a> {
     job: &'a Job,
@@ -62,22 +63,25 @@ impl<'a> Recursion<'a> {
                 })
             }));
         let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK));
-        if job.settings.engines.contains(&Engine::Cra) {
+        let exact = (job.settings.engines.contains(&Engine::BoundedIndex)
+            && is_small(&Vec::from_iter(&job.members)))
+        .then(|| exact_relations(job, &program))
+        .flatten();
+        let has_checks = |(member, function): (&Member, &Function)| {
+            let opens = |other: &Member| other.procedure.checks.iter().any(|check| check.opening);
+            member.callers == Callers::Known
+                && (!function.model.obligations.is_empty() || job.members.iter().any(opens))
+        };
+        let has_checks = job.members.iter().zip(&program.functions).any(has_checks);
+        if job.settings.engines.contains(&Engine::Cra) && (exact.is_none() || has_checks) {
             let mut newton =
                 Newton::solve(&program, &forward, relations, &mut solver, &mut symbols);
             relations = newton.summaries.clone();
-            let has_checks = |(member, function): (&crate::Member, &crate::program::Function)| {
-                member.callers == Callers::Known
-                    && (!function.model.obligations.is_empty()
-                        || job
-                            .members
-                            .iter()
-                            .any(|other| other.procedure.checks.iter().any(|check| check.opening)))
-            };
-            if job.members.iter().zip(&program.functions).any(has_checks) {
+            if has_checks {
                 descents = newton.descents();
             }
         }
+        let relations = exact.unwrap_or(relations);
         Some(Self { job, program, reach, relations, descents, symbols, starved: solver.starved() })
     }
 

@@ -8,6 +8,7 @@ mod hull;
 mod ideal;
 mod language;
 mod polyhedra;
+mod presburger;
 mod range;
 mod solver;
 
@@ -19,6 +20,7 @@ pub use language::{
     Symbol, Symbols, Term, Walk,
 };
 pub use polyhedra::{Affine, Constraint, Polyhedron};
+pub use presburger::{Conjunction, Literal, Solution, Valuation};
 pub use range::Range;
 pub use solver::{Entailment, Model, Satisfiability, Solver};
 

@@ -3,7 +3,8 @@
 //! Every operand is added to an `__int128` zero, which widens an integer and leaves a pointer as it
 //! is. Where even that overflows, the sanitiser traps and the fact counts as having no value.
 
-const SYMBOLS: [&str; 11] = ["<==>", "==>", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "->"];
+const SYMBOLS: [&str; 12] =
+    ["<==>", "..", "==>", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "->"];
 const COMPARISONS: &[&str] = &["==", "!=", "<=", ">=", "<", ">"];
 /// From the loosest to the tightest.
 const LEVELS: [&[&str]; 11] = [
@@ -153,6 +154,17 @@ impl<'a> Parser<'a> {
                 let (left, right) = (self.expression_before(",")?, self.expression_before(")")?);
                 format!("wide_{}({left}, {right})", &function[1..])
             }
+            "\\forall" => {
+                let name = self.expect("integer").and_then(|_| self.next())?;
+                let claim = self.expect(";").and_then(|_| self.expression())?;
+                format!(
+                    "({{ int all = 1; for (long {name} = -9; {name} < 99; {name}++) all &= {claim}; all; }})"
+                )
+            }
+            "\\separated" => {
+                let [(a, a_end), (b, b_end)] = [self.span("(")?, self.span(",")?];
+                self.expect(")").map(|_| format!("({a_end} <= {b} || {b_end} <= {a})"))?
+            }
             "\\old" => self.on_entry(&[")"])?,
             "\\at" => self.on_entry(&[",", "Pre", ")"])?,
             name if self.frozen.contains(&name) => self.saved(name.to_owned()),
@@ -166,6 +178,15 @@ impl<'a> Parser<'a> {
                 format!("((__int128){}u << 64 | {}u)", value >> 64, value as u64)
             }
         })
+    }
+
+    /// `pointer + (first .. last)` after `opening`, as the addresses of its start and its end.
+    fn span(&mut self, opening: &str) -> Result<(String, String), String> {
+        let pointer = self.expect(opening).and_then(|_| self.unary())?;
+        self.expect("+").and_then(|_| self.expect("("))?;
+        let (first, last) = (self.expression_before("..")?, self.expression_before(")")?);
+        let at = |index: String| format!("(unsigned long)({pointer} + (long)({index}))");
+        Ok((at(first), at(last + " + 1")))
     }
 
     fn on_entry(&mut self, closing: &[&str]) -> Parsed {

@@ -10,7 +10,7 @@ use crate::Fact;
 const MAX_DIVISOR_BITS: usize = 10;
 
 impl Vocabulary {
-    pub(super) fn term(&self, term: &Term) -> Option<Fact> {
+    pub fn term(&self, term: &Term) -> Option<Fact> {
         let divides_all =
             |atom: &&Atom| term.monomials().all(|monomial| monomial.factors().contains(atom));
         let common =

@@ -1,7 +1,9 @@
 //! An output's value by cases: follow one path, solve it for the output, widen the path's condition
 //! as far as the solver allows, and repeat outside that condition.
 
-use holds_logic::{Cube, Formula, Model, Satisfiability, Shape, Solver, Symbol, Term};
+use holds_logic::{
+    Atom, Compound, Cube, Formula, Model, Operator, Satisfiability, Shape, Solver, Symbol, Term,
+};
 
 use super::Vocabulary;
 use super::selection::{is_natural, mentions_type_limit, preference};
@@ -19,6 +21,13 @@ pub struct Case {
 }
 
 impl Case {
+    /// Whether its conclusion leaves the output one value.
+    pub fn gives(&self, output: Symbol) -> bool {
+        let mut monomials =
+            self.conclusion.iter().filter_map(Formula::literal_term).flat_map(Term::monomials);
+        monomials.all(|it| it.as_symbol().is_some() || !it.symbols().contains(&output))
+    }
+
     pub fn meaning(&self) -> Formula {
         Formula::all(self.condition.iter().cloned())
             .implies(&Formula::all(self.conclusion.iter().cloned()))
@@ -65,6 +74,20 @@ impl Search<'_> {
                 let wrapping =
                     self.path(&model, false).filter(|other| other.literals != path.literals);
                 case = wrapping.and_then(|path| self.case_of(&path, &model, solver)).or(case);
+            }
+            let is_residue = |literal: &Formula| {
+                let mut monomials = literal.literal_term().into_iter().flat_map(Term::monomials);
+                monomials.any(|it| {
+                    let compound = it.as_atom().and_then(Atom::as_compound);
+                    matches!(compound, Some(Compound::Apply(Operator::Modulo, ..)))
+                        && it.symbols().contains(&self.output)
+                })
+            };
+            if case.is_none() && path.literals.iter().any(is_residue) {
+                let value = Term::int(model.of(&self.output.into()));
+                let fixed = Formula::equal(&self.output.into(), &value);
+                let path = Cube::new(path.literals.iter().cloned().chain([fixed]));
+                case = self.case_of(&path, &model, solver);
             }
             let region = match case {
                 Some(case) => {

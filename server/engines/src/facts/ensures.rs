@@ -12,13 +12,19 @@ use crate::budget::{DESCRIBED_FORMULA, DESCRIPTION_WORK, MAX_OUTPUTS_SHOWN};
 use crate::model::Model;
 use crate::transition::Transition;
 
-/// The facts, and what they mean over the inputs and the outputs' variables.
+pub struct Postconditions {
+    pub facts: Vec<Fact>,
+    /// Over the inputs and the outputs' variables.
+    pub meaning: Formula,
+    pub is_exact: bool,
+}
+
 pub fn ensures(
     model: &Model,
     returned: &Transition,
     vocabulary: &Vocabulary,
     solver: &mut Solver,
-) -> (Vec<Fact>, Formula) {
+) -> Postconditions {
     let outputs = model.outputs.iter().filter(|output| {
         vocabulary.has(output.variable) && returned.updates.contains_key(&output.variable)
     });
@@ -29,6 +35,9 @@ pub fn ensures(
     let is_large = !outputs.is_empty() && returned.guard.walk().size() > 2 * DESCRIBED_FORMULA;
     let slicer = is_large.then(|| Slicer::new(returned.guard.clone()));
     let mut cases: Vec<Case> = Vec::new();
+    let mut is_exact = !outputs.is_empty()
+        && outputs.len() == model.outputs.len()
+        && model.effects.regions.is_empty();
     for output in outputs {
         let (variable, value) = (output.variable, returned.value(output.variable));
         let sliced = slicer.as_ref().map(|slicer| Transition {
@@ -45,8 +54,9 @@ pub fn ensures(
         let unchanged =
             before.map(|before| Formula::equal(&variable.into(), &before.symbol.into()));
         solver.assuming(&image.and(&model.typed_inputs(&image.symbols())), |solver| {
-            let found =
+            let (found, is_complete) =
                 solver.rationed(DESCRIPTION_WORK, |solver| describe(&search, unchanged, solver));
+            is_exact &= is_complete;
             cases.extend(found.into_iter().map(|case| with_c_division(case, solver)));
         });
     }
@@ -59,21 +69,23 @@ pub fn ensures(
         drop_implied(&mut cases, Case::meaning, vocabulary, solver)
     });
     let meaning = Formula::all(cases.iter().map(Case::meaning));
-    (lines(cases, vocabulary), meaning)
+    let (facts, is_whole) = lines(cases, vocabulary);
+    Postconditions { facts, meaning, is_exact: is_exact && is_whole }
 }
 
 fn unconditional(conclusion: Formula) -> Case {
     Case { condition: Vec::new(), conclusion: vec![conclusion] }
 }
 
-fn describe(search: &Search, unchanged: Option<Formula>, solver: &mut Solver) -> Vec<Case> {
+/// Also says whether the cases give the output from the inputs alone.
+fn describe(search: &Search, unchanged: Option<Formula>, solver: &mut Solver) -> (Vec<Case>, bool) {
     let value = search.returned.value(search.output);
     let direct = Formula::equal(&search.output.into(), &value);
     if value.symbols().into_iter().all(search.is_input) && search.vocabulary.can_phrase(&direct) {
-        return vec![unconditional(direct)];
+        return (vec![unconditional(direct)], true);
     }
     if value.as_symbol().is_some_and(|symbol| !search.returned.guard.symbols().contains(&symbol)) {
-        return Vec::new();
+        return (Vec::new(), false);
     }
     let mut findings = search.run(solver);
     findings.cases.sort_by_cached_key(|case| {
@@ -86,8 +98,10 @@ fn describe(search: &Search, unchanged: Option<Formula>, solver: &mut Solver) ->
         let bounds = bounds(search, &findings, solver);
         findings.cases.retain(|case| !is_unchanged(case));
         findings.cases.splice(0..0, bounds.into_iter().map(unconditional));
+        return (findings.cases, false);
     }
-    findings.cases
+    let is_determined = findings.cases.iter().all(|case| case.gives(search.output));
+    (findings.cases, is_determined)
 }
 
 /// The case with `/` and `%` in place of shifts and masks, where that means the same.

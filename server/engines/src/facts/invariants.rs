@@ -78,6 +78,8 @@ pub struct LoopInvariants {
     pub confirmed: BTreeMap<Node, Formula>,
     /// Indexed like the procedure's loops.
     pub shown: Vec<Vec<Fact>>,
+    /// What those mean, by head.
+    pub meanings: BTreeMap<Node, Formula>,
 }
 
 impl LoopInvariants {
@@ -161,7 +163,7 @@ impl LoopInvariants {
             }
             facts
         });
-        Self { confirmed, shown: shown.collect() }
+        Self { confirmed, shown: shown.collect(), meanings: meanings(&guesses) }
     }
 }
 

@@ -11,13 +11,17 @@ use crate::budget::{MAX_ENSURES_SHOWN, MAX_LINE_WIDTH};
 const MAX_DISJUNCTS: usize = 3;
 
 /// Cases with one condition share a line, and so do cases with one conclusion, and the two bounds
-/// of one term. What does not fit is left out.
-pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> Vec<Fact> {
+/// of one term. What does not fit is left out; it also says whether nothing was.
+pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> (Vec<Fact>, bool) {
     let (plain, conditional): (Vec<_>, Vec<_>) =
         cases.into_iter().partition(|case| case.condition.is_empty());
     let mut facts: Vec<Fact> = Vec::new();
-    for fact in plain.iter().filter_map(|case| vocabulary.conjunction(&case.conclusion)) {
-        add_chained(&mut facts, fact);
+    let mut is_whole = true;
+    for case in &plain {
+        match vocabulary.conjunction(&case.conclusion) {
+            Some(fact) => add_chained(&mut facts, fact),
+            None => is_whole = false,
+        }
     }
     let mut by_conclusion: Vec<(Vec<Formula>, Vec<Formula>)> = Vec::new();
     for case in conditional {
@@ -33,6 +37,7 @@ pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> Vec<Fact> {
             vocabulary.phrase(condition).map_or(usize::MAX, |fact| fact.width())
         };
         conditions.sort_by_cached_key(width);
+        let all = Formula::any(conditions.clone());
         conditions.truncate(MAX_DISJUNCTS);
         let fits = |condition: &Formula, conclusion: &[Formula]| {
             implication(condition, conclusion, vocabulary)
@@ -40,9 +45,9 @@ pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> Vec<Fact> {
         };
         let mut widest =
             (1..=conditions.len()).rev().map(|count| Formula::any(conditions[..count].to_vec()));
-        let Some(condition) = widest.find(|condition| fits(condition, &conclusion)) else {
-            continue;
-        };
+        let condition = widest.find(|condition| fits(condition, &conclusion));
+        is_whole &= condition == Some(all);
+        let Some(condition) = condition else { continue };
         let has_room = |(own, earlier): &&mut (Formula, Vec<Formula>)| {
             *own == condition && fits(own, &[&earlier[..], &conclusion].concat())
         };
@@ -56,9 +61,11 @@ pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> Vec<Fact> {
             .iter()
             .filter_map(|(condition, conclusion)| implication(condition, conclusion, vocabulary)),
     );
+    let count = facts.len();
     facts.retain(|fact| fact.width() <= MAX_LINE_WIDTH);
     facts.truncate(MAX_ENSURES_SHOWN);
-    facts
+    is_whole &= facts.len() == count;
+    (facts, is_whole)
 }
 
 fn implication(

@@ -124,6 +124,27 @@ impl Namer<'_> {
         })
     }
 
+    /// Adds a cell that is no output to a postcondition's vocabulary, if callers can name its place.
+    pub fn add_on_return(&self, cell: Symbol, vocabulary: &mut Vocabulary) {
+        let variable = self.model.variable(cell);
+        let is_anchored =
+            variable.located_by.iter().all(|it| self.model.variable(*it).input.is_some());
+        if let Meaning::Current(names) = &variable.meaning
+            && let Some(place) = names.first().and_then(Expr::place).filter(|_| is_anchored)
+            && let Some(fact) =
+                self.stability.on_entry(place).and_then(|it| self.place(&it, Viewpoint::Return))
+        {
+            let word = Word {
+                fact,
+                ty: variable.ty,
+                capacity: variable.capacity.clone(),
+                rank: (0, 0),
+                is_address: false,
+            };
+            vocabulary.words.insert(cell, word);
+        }
+    }
+
     /// A place that is evaluated on entry.
     pub fn place_on_entry(&self, place: &Place) -> Option<Fact> {
         self.place(place, Viewpoint::Entry)

@@ -1,7 +1,9 @@
 //! A formula as a person would write it. The result means exactly what the formula does.
 
-use holds_ir::{Comparison, Scalar};
-use holds_logic::{Arithmetic, Formula, Int, Monomial, Shape, Symbol, Term};
+use holds_ir::{BinaryOp, Comparison, Scalar};
+use holds_logic::{
+    Arithmetic, Atom, Compound, Formula, Int, Monomial, Operator, Shape, Symbol, Term,
+};
 
 use super::Vocabulary;
 use super::comparison::{add_chained, flipped, tidied};
@@ -85,6 +87,16 @@ impl Vocabulary {
     fn literal(&self, term: &Term, comparison: Comparison) -> Option<Fact> {
         if term.walk().size() > MAX_LITERAL {
             return None;
+        }
+        // Rounding does not change what is a multiple.
+        if let Some(Compound::Apply(Operator::Modulo, value, modulus)) =
+            term.as_atom().and_then(Atom::as_compound)
+            && matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+            && modulus.constant().exact_log2().is_none()
+            && !value.range().is_natural()
+        {
+            let rest = self.term(value)?.binary(BinaryOp::Remainder, self.term(modulus)?);
+            return Some(rest.compare(comparison, Fact::Integer(Int::ZERO)));
         }
         let pointers = part(term, |monomial, _| self.stride(monomial).is_some());
         let subjects = if pointers.is_zero() { term } else { &pointers };

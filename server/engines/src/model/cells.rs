@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use holds_ir::{Access, Base, BitField, Expr, IntType, Place, PointerType, Scalar};
-use holds_logic::{Atom, Symbol, Symbols, Term};
+use holds_logic::{Atom, Formula, Symbol, Symbols, Term};
 use rustc_hash::FxHashMap;
 
 use super::{Meaning, Variable, type_domain, variable_domain};
@@ -57,6 +57,8 @@ pub struct Cells<'a> {
     pub unsettled: Option<&'a BTreeSet<Region>>,
     /// On request, the term of each integer expression that was read.
     pub terms: Option<FxHashMap<(Node, Expr), Term>>,
+    /// On request, the conditions under which what was read is defined.
+    pub defined: Option<Vec<Formula>>,
     /// Where the edge that is being read starts.
     pub node: Node,
     index: FxHashMap<Key, usize>,
@@ -102,6 +104,7 @@ impl<'a> Cells<'a> {
             constant: BTreeSet::new(),
             unsettled: None,
             terms: None,
+            defined: None,
             node: 0,
             index: FxHashMap::default(),
         }
@@ -122,6 +125,7 @@ impl<'a> Cells<'a> {
             ty,
             meaning,
             input,
+            address: None,
             located_by: BTreeSet::new(),
             capacity,
         });
@@ -226,6 +230,7 @@ impl<'a> Cells<'a> {
             input.clone().filter(|_| is_constant),
         );
         self.variables[variable.index()].located_by = located_by;
+        self.variables[variable.index()].address = span.as_ref().map(|span| span.address.clone());
         let initial = if is_constant {
             self.constant.insert(variable);
             Some(variable)

@@ -6,6 +6,7 @@
 
 mod calls;
 mod cells;
+mod defined;
 mod globals;
 mod liveness;
 mod losses;
@@ -18,6 +19,7 @@ mod values;
 
 use std::collections::BTreeSet;
 
+pub use defined::Plainness;
 use holds_ir::{Access, CallId, Expr, IntType, Scalar};
 use holds_logic::{Atom, Domain, Formula, Range, Symbol, Term};
 pub use liveness::Liveness;
@@ -47,6 +49,8 @@ pub struct Variable {
     pub meaning: Meaning,
     /// If it never changes and the caller decides it: what it is on entry.
     pub input: Option<Expr>,
+    /// Absent unless it is a cell in memory.
+    pub address: Option<Term>,
     /// The variables that its address depends on.
     pub located_by: BTreeSet<Symbol>,
     /// The values that its C type can hold.
@@ -86,6 +90,9 @@ pub struct Purpose {
     /// Its outputs must not lead to ever more, as those behind `p->next` would.
     pub is_recursive: bool,
     pub keeps_terms: bool,
+    /// An edge can be taken only where its integer arithmetic is defined. Such a model lacks the
+    /// runs that overflow, so it serves only to find runs.
+    pub is_strict: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,11 +166,16 @@ impl Model {
         )
     }
 
+    /// The variable that always has the expression's value.
+    pub fn named(&self, expr: &Expr) -> Option<&Variable> {
+        let is_named =
+            |it: &&Variable| matches!(&it.meaning, Meaning::Current(names) if names.contains(expr));
+        self.variables.iter().find(is_named)
+    }
+
     /// The value of an integer expression at a node, if the terms were kept and it has one.
     pub fn term_at(&self, node: Node, expr: &Expr) -> Option<Term> {
-        let is_named = |variable: &&Variable| matches!(&variable.meaning, Meaning::Current(names) if names.contains(expr));
-        let constant =
-            || self.variables.iter().find(is_named).filter(|variable| variable.input.is_some());
+        let constant = || self.named(expr).filter(|variable| variable.input.is_some());
         self.terms.get(&(node, expr.clone())).cloned().or_else(|| Some(constant()?.symbol.into()))
     }
 

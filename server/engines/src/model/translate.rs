@@ -35,6 +35,7 @@ impl Model {
         let mut cells = Cells::new(footprint, stability, symbols);
         cells.reserve();
         cells.terms = purpose.keeps_terms.then(FxHashMap::default);
+        cells.defined = purpose.is_strict.then(Vec::new);
         let mut obligations = Vec::new();
         let mut drafts: Vec<Draft> =
             (0..procedure.edges.len()).map(|index| cells.draft(index, &mut obligations)).collect();
@@ -129,7 +130,9 @@ impl<'a> Cells<'a> {
                     node: edge.from.index(),
                     edge: index,
                     reached: (check.kind != CheckKind::Error).then(|| Formula::constant(true)),
-                    fails: holds.negated(),
+                    fails: holds
+                        .negated()
+                        .and(&Formula::all(self.defined.iter().flatten().cloned())),
                     is_of_overflow: check.kind == CheckKind::Overflow,
                     loss: None,
                 });
@@ -150,7 +153,11 @@ impl<'a> Cells<'a> {
                 self.value(&Expr::Load(target.clone().into()));
             }
         }
-        Draft { guard: invocation.guard, stores, call: invocation.open }
+        if self.defined.is_some() && matches!(edge.action, Action::Call(_)) {
+            edge.action.operands().into_iter().for_each(|operand| _ = self.value(operand));
+        }
+        let defined = Formula::all(self.defined.iter_mut().flat_map(|all| all.drain(..)));
+        Draft { guard: invocation.guard.and(&defined), stores, call: invocation.open }
     }
 
     fn store(&mut self, write: &Write, results: &[Term]) -> Store {

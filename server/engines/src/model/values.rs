@@ -5,6 +5,7 @@ use holds_ir::{Access, Base, BinaryOp, Comparison, Expr, IntType, Place, Scalar,
 use holds_logic::{Formula, Int, Operator, Range, Term};
 
 use super::cells::{Cells, Object, Span, stored_type};
+use super::defined::{fits, is_defined};
 use super::{globals, type_domain};
 use crate::Loss;
 
@@ -161,22 +162,29 @@ impl Cells<'_> {
             }
             Expr::Unary { op, operand, .. } => {
                 let negated = -&self.read(operand, reading);
+                if *op == UnaryOp::Negate {
+                    self.require(|| fits(&negated, ty));
+                }
                 arithmetic_result(
                     if *op == UnaryOp::Complement { negated.plus(-1) } else { negated },
                     ty,
                 )
             }
             Expr::Binary { op, left, right, .. } => {
-                binary(*op, &self.read(left, reading), &self.read(right, reading), ty)
+                let (left, right) = (self.read(left, reading), self.read(right, reading));
+                self.require(|| is_defined(*op, &left, &right, ty));
+                binary(*op, &left, &right, ty)
             }
             Expr::Compare { .. } | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 Term::indicator(&self.test(expr, reading))
             }
-            Expr::Select { condition, then, otherwise } => Term::choice(
-                &self.test(condition, reading),
-                &self.read(then, reading),
-                &self.read(otherwise, reading),
-            ),
+            Expr::Select { condition, then, otherwise } => {
+                let condition = self.test(condition, reading);
+                let then = self.only_if(&condition, |cells| cells.read(then, reading));
+                let otherwise =
+                    self.only_if(&condition.negated(), |cells| cells.read(otherwise, reading));
+                Term::choice(&condition, &then, &otherwise)
+            }
             Expr::Convert { operand, .. } => self.convert(operand, ty, reading),
             Expr::Cast { operand, .. } => self.read(operand, reading),
             Expr::Offset { pointer, index, stride } => {
@@ -219,8 +227,14 @@ impl Cells<'_> {
     fn test(&mut self, expr: &Expr, reading: Reading) -> Formula {
         match expr {
             Expr::Not(operand) => self.test(operand, reading).negated(),
-            Expr::And(left, right) => self.test(left, reading).and(&self.test(right, reading)),
-            Expr::Or(left, right) => self.test(left, reading).or(&self.test(right, reading)),
+            Expr::And(left, right) => {
+                let left = self.test(left, reading);
+                left.and(&self.only_if(&left, |cells| cells.test(right, reading)))
+            }
+            Expr::Or(left, right) => {
+                let left = self.test(left, reading);
+                left.or(&self.only_if(&left.negated(), |cells| cells.test(right, reading)))
+            }
             Expr::Compare { op, left, right } => {
                 let (left, right) = (self.read(left, reading), self.read(right, reading));
                 match op {

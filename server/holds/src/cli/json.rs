@@ -265,8 +265,8 @@ fn function<'a>(
         ..FunctionEntry::default()
     };
     Some(match Contract::of(function) {
-        Some(Contract { requires, ensures, assigns, never_returns, .. }) => {
-            FunctionEntry { requires, ensures, assigns, never_returns, ..entry }
+        Some(Contract { requires, ensures, assigns, never_returns, exact, .. }) => {
+            FunctionEntry { requires, ensures, exact, assigns, never_returns, ..entry }
         }
         None => entry,
     })

@@ -127,6 +127,7 @@ fn facts(
     let definition = function.locate(source.definition);
     let line = |span| places.line_and_column(&function.locate(span)).0;
     let mut lines = contract.clauses();
+    lines.extend(contract.exact.then(|| wording::EXACT.into()));
     lines.extend(contract.never_returns.then(|| "never returns".into()));
     for section in called.iter().flat_map(|it| wording::called_with(it, &|at| places.short(at))) {
         lines.push(format!("{} {}", section.heading, section.lines.join(" · ")).trim_end().into());

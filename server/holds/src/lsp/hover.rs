@@ -210,6 +210,7 @@ fn summary(function: &Function) -> Vec<Block> {
     let mut blocks = vec![Block::Code(vec![function.source().signature.clone()])];
     if let Some(contract) = Contract::of(function) {
         blocks.push(Block::Code(contract.clauses()));
+        blocks.extend(contract.exact.then(|| sentence(wording::EXACT)));
         blocks.extend(contract.never_returns.then(|| sentence("never returns")));
     }
     blocks.extend(caveat(function));

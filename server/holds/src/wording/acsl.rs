@@ -90,6 +90,17 @@ fn print(fact: &Fact) -> (String, Level) {
         }
         Fact::All(parts) => (joined(parts, " && "), Level::Conjunction),
         Fact::Any(parts) => (joined(parts, " || "), Level::Disjunction),
+        Fact::ForAll(name, claim) => {
+            (format!("\\forall integer {name}; {}", acsl(claim)), Level::Implication)
+        }
+        Fact::Span(low, high) => (format!("({} .. {})", acsl(low), acsl(high)), Level::Postfix),
+        Fact::Separated(left, right) => {
+            (format!("\\separated({}, {})", acsl(left), acsl(right)), Level::Postfix)
+        }
+        Fact::Implies(premise, claim) if matches!(**claim, Fact::ForAll(..)) => (
+            format!("{} ==> {}", operand(premise, Level::Disjunction), acsl(claim)),
+            Level::Implication,
+        ),
         Fact::Implies(premise, claim) => (
             format!(
                 "{} ==> {}",

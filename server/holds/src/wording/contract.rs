@@ -5,6 +5,8 @@ use holds_workspace::{Function, Status};
 
 use super::acsl::acsl;
 
+pub const EXACT: &str = "exact: this gives all that it returns and writes";
+
 pub fn facts(facts: &[Fact]) -> Vec<String> {
     facts.iter().map(acsl).collect()
 }
@@ -16,6 +18,8 @@ pub fn loop_clauses(invariants: &[Fact]) -> Vec<String> {
 pub struct Contract {
     pub requires: Vec<String>,
     pub ensures: Vec<String>,
+    /// The postconditions give all that it returns and writes.
+    pub exact: bool,
     pub assigns: Vec<String>,
     pub never_returns: bool,
     /// The analysis finished, so an empty `assigns` means that it writes nothing.
@@ -29,6 +33,7 @@ impl Contract {
         Some(Self {
             requires: requirements.map(|it| it.fact.map_or_else(|| it.text.into(), acsl)).collect(),
             ensures: facts(&report.facts.ensures),
+            exact: report.facts.is_exact,
             assigns: facts(&report.facts.assigns),
             never_returns: report.facts.never_returns,
             complete: report.shortfall.is_none(),

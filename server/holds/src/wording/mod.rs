@@ -11,7 +11,7 @@ mod reason;
 pub use self::acsl::{acsl, as_operand};
 pub use self::c::c_condition;
 pub use self::calls::{called_with, no_stacks, stack_title, stacks_headline, stacks_text};
-pub use self::contract::{Contract, facts, loop_clauses};
+pub use self::contract::{Contract, EXACT, facts, loop_clauses};
 pub use self::failure::{failing_inputs, failing_values, waypoint_label};
 pub use self::prose::{Prose, code_block};
 pub use self::reason::{

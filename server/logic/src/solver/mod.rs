@@ -97,6 +97,11 @@ impl Solver {
         self.starved = false;
     }
 
+    /// All the work so far.
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
     /// Whether a query was refused since the budget was last set.
     pub fn starved(&self) -> bool {
         self.starved
@@ -170,7 +175,7 @@ impl Solver {
     }
 
     /// Counts work that was done outside the solver.
-    pub(crate) fn charge(&mut self, work: usize) {
+    pub fn charge(&mut self, work: usize) {
         self.spent += work as u64;
     }
 
