@@ -181,3 +181,14 @@ pub const MAX_QUANTIFIED_EDGES: usize = 150;
 pub const MAX_QUANTIFIED_ARRAYS: usize = 4;
 pub const MAX_QUANTIFIED_GUESSES: usize = 120;
 pub const MAX_QUANTIFIED_SHOWN: usize = 3;
+
+/// For one function's bounds, and of that for the ranking functions of one loop.
+pub const BOUNDS_WORK: u64 = 400_000;
+pub const RANKING_WORK: u64 = 100_000;
+/// In nodes.
+pub const MAX_RANKED_BODY: usize = 600;
+pub const MAX_DISTANCES: usize = 10;
+pub const MAX_RANKING_PHASES: usize = 4;
+/// How many inputs a bound may draw on, and of how many linear terms it may be the maximum.
+pub const MAX_BOUND_BASES: usize = 12;
+pub const MAX_BOUND_FACES: usize = 5;

@@ -30,6 +30,7 @@ pub enum Fact {
     All(Vec<Fact>),
     Any(Vec<Fact>),
     Implies(Box<Fact>, Box<Fact>),
+    Apply(Builtin, Vec<Fact>),
     /// Over all integers.
     ForAll(Name, Box<Fact>),
     /// The integers from one to the other, both included.
@@ -38,6 +39,17 @@ pub enum Fact {
     Separated(Box<Fact>, Box<Fact>),
     /// All memory that others can reach.
     Everything,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Builtin {
+    Max,
+    /// Rounded down, and 0 below 1.
+    Log2,
+    /// Of a base and an exponent.
+    Power,
+    /// Of a string.
+    Length,
 }
 
 impl Fact {
@@ -69,7 +81,9 @@ impl Fact {
             Self::Compare(first, rest) => {
                 first.width() + rest.iter().map(|(_, next)| next.width() + 4).sum::<usize>()
             }
-            Self::All(parts) | Self::Any(parts) => parts.iter().map(|part| part.width() + 4).sum(),
+            Self::All(parts) | Self::Any(parts) | Self::Apply(_, parts) => {
+                parts.iter().map(|part| part.width() + 4).sum()
+            }
         }
     }
 

@@ -7,8 +7,10 @@ use holds_ir::Procedure;
 use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 
 use crate::arrays::Quantified;
+use crate::bounds::{self, Flow};
 use crate::budget::{
-    CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES, MAX_SUMMARY_FORMULA,
+    BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
+    MAX_SUMMARY_FORMULA,
 };
 use crate::checks::{Answer, Checks};
 use crate::conclusions::{Conclusions, Judge};
@@ -18,7 +20,7 @@ use crate::facts::{LoopInvariants, Namer, assigns, describe, ensures, observed_v
 use crate::fixpoint::Invariants;
 use crate::herbrand::Herbrand;
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::Purpose;
+use crate::model::{Detail, Purpose};
 use crate::paths::{Evaluation, Node};
 use crate::program::Function;
 use crate::transition::Transition;
@@ -42,7 +44,9 @@ pub fn analyse(
     }
     let stability = Stability::new(&footprint);
     let own = callees.members.get(&procedure.symbol).filter(|_| callees.open.is_empty());
-    let purpose = Purpose { callers, is_recursive: own.is_some(), keeps_terms: false, is_strict: false };
+    let detail =
+        Detail { keeps_charges: job.settings.engines.contains(&Engine::Cra), ..Detail::default() };
+    let purpose = Purpose { callers, is_recursive: own.is_some(), detail };
     let mut herbrand = Herbrand::new(&footprint, callers);
     let mut function = Function::new(&footprint, &stability, purpose, |model| {
         let shown = observed_variables(Namer { job, procedure, model, stability: &stability });
@@ -217,7 +221,23 @@ impl<'a> Analysis<'a> {
         self.quantify(&shown, &mut checks, &mut facts);
         self.solver.renew(DESCRIPTIONS_WORK);
         let conclusions = self.judge(true).conclude(&checks);
-        self.report(&returned, &ensured, conclusions, facts)
+        self.solver.renew(BOUNDS_WORK);
+        let mut flow = Flow {
+            procedure: namer.procedure,
+            function: self.function,
+            edges: forward.edges.clone(),
+            invariants: std::mem::take(&mut self.invariants),
+            stars: std::mem::take(&mut self.stars),
+            inputs: Default::default(),
+            solver: &mut self.solver,
+            symbols: &mut self.symbols,
+        };
+        let costs;
+        (costs, facts.bounds) =
+            bounds::analyse(&mut flow, namer, self.footprint, self.own.map(|it| &*it.costs));
+        let mut report = self.report(&returned, &ensured, conclusions, facts);
+        Arc::make_mut(&mut report.summary).costs = costs.into();
+        report
     }
 
     /// Adds what holds of whole ranges of arrays, given the invariants that are `shown`.
@@ -229,7 +249,7 @@ impl<'a> Analysis<'a> {
             Quantified::new(
                 self.footprint,
                 self.namer.model,
-                self.purpose,
+                Purpose { detail: Detail::default(), ..self.purpose },
                 [&self.invariants, shown],
                 &open,
             )

@@ -19,8 +19,14 @@ pub enum Engine {
 }
 
 impl Engine {
-    pub const ALL: [Self; 6] =
-        [Self::Fixpoint, Self::Cra, Self::Herbrand, Self::Execution, Self::BoundedIndex, Self::Arrays];
+    pub const ALL: [Self; 6] = [
+        Self::Fixpoint,
+        Self::Cra,
+        Self::Herbrand,
+        Self::Execution,
+        Self::BoundedIndex,
+        Self::Arrays,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

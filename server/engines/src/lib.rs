@@ -5,6 +5,7 @@
 mod appeal;
 mod arrays;
 mod bounded_index;
+mod bounds;
 mod budget;
 mod checks;
 mod component;
@@ -32,11 +33,12 @@ mod transition;
 mod witness;
 
 pub use appeal::{Appeal, Ruling, hear};
+pub use bounds::{Bound, Bounds, Estimate, Growth, LoopBound, Obstacle, Resource};
 pub use component::solve;
 pub use execution::{
     Choice, Chosen, Code, Counterexample, Event, FailingRun, Lap, Role, Start, replay,
 };
-pub use fact::Fact;
+pub use fact::{Builtin, Fact};
 pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
 pub use outcome::{CheckRef, CheckSite, Facts, Finding, Loss, Outcome, Reason, Report, Shortfall};
 pub use summary::Summary;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::memory::{Callees, Target};
 use crate::summary::Effects;
-use crate::{Counterexample, Engine, Fact, Job, Summary};
+use crate::{Bounds, Counterexample, Engine, Fact, Job, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum CheckSite {
@@ -112,6 +112,7 @@ pub struct Facts {
     pub never_returns: bool,
     /// Indexed like `Procedure::loops`. Together they are inductive.
     pub invariants: Vec<Vec<Fact>>,
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -12,10 +12,10 @@ use petgraph::graphmap::DiGraphMap;
 
 use crate::budget::{MAX_EDGES, MAX_INTERFACE_INPUTS, MAX_INTERFACE_ROUNDS};
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Liveness, Model, Plainness, Purpose, is_shallow};
+use crate::model::{Detail, Liveness, Model, Plainness, Purpose, is_shallow};
 use crate::paths::Node;
 use crate::summary::Effects;
-use crate::{Job, Member, Summary};
+use crate::{Engine, Job, Member, Summary};
 
 pub struct Function {
     pub model: Model,
@@ -118,27 +118,26 @@ pub fn call_graph(members: &[&Member]) -> DiGraphMap<usize, ()> {
 impl Program {
     /// Nothing if a member is too large, or the interfaces of a recursive cycle do not settle.
     pub fn new(job: &Job, members: &[&Member], keeps_terms: bool) -> Option<Self> {
-        Self::build(job, members, keeps_terms, false, &|_, _| Vec::new())
+        Self::build(job, members, Detail { keeps_terms, ..Detail::default() }, &|_, _| Vec::new())
     }
 
-    /// Of [strict](Purpose::is_strict) models, from which no variable that is read is sliced away.
+    pub fn with_charges(job: &Job, members: &[&Member]) -> Option<Self> {
+        let keeps_charges = job.settings.engines.contains(&Engine::Cra);
+        Self::build(job, members, Detail { keeps_charges, ..Detail::default() }, &|_, _| Vec::new())
+    }
+
+    /// Of [strict](Detail::is_strict) models, from which no variable that is read is sliced away.
     pub fn strict(job: &Job, members: &[&Member]) -> Option<Self> {
         let read =
             |index: usize, model: &Model| Plainness::new(&members[index].procedure, model).read();
-        Self::build(job, members, false, true, &read)
+        Self::build(job, members, Detail { is_strict: true, ..Detail::default() }, &read)
     }
 
     pub fn observing(job: &Job, members: &[&Member], observed: Observed) -> Option<Self> {
-        Self::build(job, members, false, false, observed)
+        Self::build(job, members, Detail::default(), observed)
     }
 
-    fn build(
-        job: &Job,
-        members: &[&Member],
-        keeps_terms: bool,
-        is_strict: bool,
-        observed: Observed,
-    ) -> Option<Self> {
+    fn build(job: &Job, members: &[&Member], detail: Detail, observed: Observed) -> Option<Self> {
         let names = members.iter().map(|member| member.procedure.symbol.clone());
         let indices: BTreeMap<Name, usize> = names.zip(0..).collect();
         if indices.len() < members.len()
@@ -169,8 +168,7 @@ impl Program {
                 for index in &cycle {
                     let Member { procedure, callers } = members[*index];
                     let footprint = Footprint::new(procedure, program.callees(job));
-                    let purpose =
-                        Purpose { callers: *callers, is_recursive, keeps_terms, is_strict };
+                    let purpose = Purpose { callers: *callers, is_recursive, detail };
                     let mut function =
                         Function::new(&footprint, &Stability::new(&footprint), purpose, |model| {
                             observed(*index, model)

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use holds_logic::{Formula, Packed, Solver, Symbol, Symbols};
 
 use crate::bounded_index::{exact_relations, is_small};
-use crate::budget::{MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, RECURSION_WORK};
-use crate::cra::Newton;
+use crate::bounds::{Costs, of_recursion};
+use crate::budget::{BOUNDS_WORK, MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, RECURSION_WORK};
+use crate::cra::{Newton, called};
 use crate::export::{Exporter, OpenCheck, Situation};
 use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
 use crate::program::{Function, Program};
@@ -23,6 +24,8 @@ pub struct Recursion<'a> {
     relations: Vec<Formula>,
     /// From the inputs of each member to those of each, through any calls. Empty if it is not known.
     descents: Vec<Vec<Transition>>,
+    /// For each member, if bounds are looked for.
+    costs: Vec<Arc<Costs>>,
     symbols: Symbols,
     /// Whether the solver's budget ran out.
     pub starved: bool,
@@ -34,7 +37,7 @@ impl<'a> Recursion<'a> {
         if job.members.len() > MAX_RECURSIVE_MEMBERS || edges > MAX_RECURSIVE_EDGES {
             return None;
         }
-        let program = Program::new(job, &Vec::from_iter(&job.members), false)?;
+        let program = Program::with_charges(job, &Vec::from_iter(&job.members))?;
         let mut symbols =
             Symbols::after(program.functions.iter().map(|function| &function.symbols));
         let roots = (0..job.members.len()).map(|index| (index, Product::default())).collect();
@@ -82,7 +85,32 @@ impl<'a> Recursion<'a> {
             }
         }
         let relations = exact.unwrap_or(relations);
-        Some(Self { job, program, reach, relations, descents, symbols, starved: solver.starved() })
+        let (starved, mut costs) = (solver.starved(), Vec::new());
+        if job.settings.engines.contains(&Engine::Cra) {
+            let closed = Vec::from_iter(forward.iter().enumerate().map(|(member, forward)| {
+                let (mut edges, functions) = (forward.edges.clone(), &program.functions);
+                for (edge, callee) in program.calls(member) {
+                    let call = &functions[member].model.edges[edge];
+                    edges[edge].guard = edges[edge].guard.and(&called(
+                        call,
+                        &functions[callee],
+                        &relations[callee],
+                        &mut symbols,
+                    ));
+                }
+                (edges, forward.head_formulas())
+            }));
+            solver.renew(2 * BOUNDS_WORK);
+            let found = of_recursion(
+                job,
+                &program,
+                &|member| closed[member].clone(),
+                &mut solver,
+                &mut symbols,
+            );
+            costs.extend(found.into_iter().map(Arc::new));
+        }
+        Some(Self { job, program, reach, relations, descents, costs, symbols, starved })
     }
 
     /// What the members may assume of a call of one of them. `alone` has what an analysis of each
@@ -118,14 +146,13 @@ impl<'a> Recursion<'a> {
         );
         returned.guard = returned.after(&self.relations[member]);
         let mut exporter = Exporter { model, symbols: &mut self.symbols };
-        exporter
-            .summary(
-                &returned.solved_for(Symbol::is_fresh),
-                &Formula::constant(true),
-                &requirements,
-                &open,
-            )
-            .into()
+        let summary = exporter.summary(
+            &returned.solved_for(Symbol::is_fresh),
+            &Formula::constant(true),
+            &requirements,
+            &open,
+        );
+        Summary { costs: self.costs.get(member).cloned().unwrap_or_default(), ..summary }.into()
     }
 
     fn imported(&mut self, member: usize, summary: &Summary, condition: &Packed) -> Formula {

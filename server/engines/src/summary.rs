@@ -1,11 +1,13 @@
 //! All that callers learn of a function. It names no local, so most edits leave it as it was.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use holds_ir::{Access, Base, CheckId, Expr, LocalId, Procedure, Symbol};
 use holds_logic::{Formula, Packed, Symbols, Term};
 use serde::{Deserialize, Serialize};
 
+use crate::bounds::Costs;
 use crate::herbrand::Equalities;
 use crate::memory::{Class, Root};
 use crate::model::Model;
@@ -62,6 +64,7 @@ pub struct Summary {
     pub(crate) requirements: Vec<(CheckId, Packed)>,
     pub(crate) deferred: Vec<Deferred>,
     pub(crate) equalities: Equalities,
+    pub(crate) costs: Arc<Costs>,
 }
 
 impl Summary {
@@ -78,6 +81,7 @@ impl Summary {
             requirements: Vec::new(),
             deferred: Vec::new(),
             equalities: Equalities::default(),
+            costs: Arc::default(),
         }
     }
 
@@ -135,6 +139,7 @@ impl Summary {
         let operands = self
             .inputs
             .iter()
+            .chain(self.costs.inputs())
             .chain(self.outputs.iter().flat_map(|output| output.place.operands()));
         let places = (operands.flat_map(Expr::descendants).filter_map(Expr::place))
             .chain(self.outputs.iter().map(|output| &output.place));

@@ -14,7 +14,9 @@ mod solver;
 
 pub use closed_form::Fraction;
 pub use elimination::Cube;
-pub use hull::{Congruence, affine_hull, congruence_hull, convex_hull, implicant, polynomial_hull};
+pub use hull::{
+    Congruence, affine_hull, congruence_hull, convex_hull, faces_around, implicant, polynomial_hull,
+};
 pub use language::{
     Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Slicer, Substitution,
     Symbol, Symbols, Term, Walk,

@@ -32,7 +32,7 @@ pub fn is_ghost(expr: &Expr) -> bool {
 
 pub fn local(procedure: &mut Procedure, ty: Scalar) -> Access {
     let (size, scalar) = (ty.size(), Some(ty));
-    procedure.locals.push(Local { name: None, size, scalar, scope: 0..0, variable_size: None });
+    procedure.locals.push(Local { name: None, size, scalar, scope: 0..0 });
     Access::plain(Place::whole(Base::Local(LocalId(procedure.locals.len() as u32 - 1))), ty)
 }
 

@@ -18,6 +18,8 @@ use crate::program::Program;
 use crate::witness::{Draw, Repeat, Witness};
 use crate::{Appeal, CheckRef, CheckSite, Engine, Finding, Job};
 
+const FAR_FROM_NULL: u32 = 1 << 30;
+
 pub fn refine(appeal: &Appeal, checks: &[CheckRef]) -> Vec<(CheckRef, Finding)> {
     let mut solver = Solver::new(ARRAYS_WORK);
     let found = with_original(&appeal.job, |original| {
@@ -148,6 +150,14 @@ impl Abstraction {
         let trace = Trace { original, events };
         let mut inputs = run.inputs;
         inputs.retain(|(input, _)| !is_ghost(input));
+        // The model lets null be read through, and a run does not.
+        let operands = original.sites.iter().flat_map(|site| site.access.place.operands());
+        let followed =
+            Vec::from_iter(operands.flat_map(Expr::descendants).filter(|it| it.ty().is_pointer()));
+        inputs
+            .iter_mut()
+            .filter(|(input, _)| followed.contains(&input))
+            .for_each(|(_, value)| *value += FAR_FROM_NULL);
         inputs.extend(trace.inputs());
         (trace, Witness { inputs, draws, leaps: Vec::new() })
     }

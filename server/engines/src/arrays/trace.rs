@@ -45,10 +45,13 @@ impl Trace<'_> {
                     _ => broken.extend(self.cells(position, source)),
                 },
                 (Some(source), None) => doubted.extend(self.cells(position, source)),
-                (None, _) => doubted.extend(self.element(position)),
+                (None, _) => doubted.extend(self.element(position).map(|cell| (true, cell))),
             }
         }
-        broken.into_iter().chain(doubted).collect()
+        [&mut broken, &mut doubted]
+            .into_iter()
+            .for_each(|all| all.sort_by_key(|(is_last_resort, _)| *is_last_resort));
+        broken.into_iter().chain(doubted).map(|(_, cell)| cell).collect()
     }
 
     /// The last event before a read that may have left a value at its address.
@@ -67,9 +70,9 @@ impl Trace<'_> {
         })
     }
 
-    /// An element that the text names comes first, and any other last: a symbolic cell serves for
+    /// An element that the text names comes first, and any other is a last resort: a symbolic cell serves for
     /// arrays of every size.
-    fn cells(&self, read: usize, source: usize) -> Vec<Cell> {
+    fn cells(&self, read: usize, source: usize) -> Vec<(bool, Cell)> {
         let is_literal = |position: &usize| {
             let access = &self.original.sites[self.events[*position].site].access;
             matches!(Array::of(access), Some((_, Expr::Int { .. })))
@@ -83,7 +86,11 @@ impl Trace<'_> {
             is_last.then_some(Cell::Last { site: event.site })
         });
         let named = named.filter_map(|position| self.element(position));
-        named.chain(last).chain(self.element(read)).collect()
+        named
+            .chain(last)
+            .map(|cell| (false, cell))
+            .chain(self.element(read).map(|cell| (true, cell)))
+            .collect()
     }
 
     fn element(&self, position: usize) -> Option<Cell> {

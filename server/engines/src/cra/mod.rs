@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 
 use holds_logic::{Formula, Solver, Symbols};
 
-pub use self::newton::Newton;
+pub use self::newton::{Newton, called};
+pub use self::star::star;
 use crate::budget::LOOP_WORK;
 use crate::model::Liveness;
 use crate::paths::{Algebra, Node};
@@ -77,8 +78,7 @@ impl Algebra for Transitions<'_> {
             Iteration::Forgotten => Transition::havoc(body.updates.into_keys(), self.symbols),
             Iteration::Summarised(known) => (known.entry(head))
                 .or_insert_with(|| {
-                    self.solver
-                        .rationed(LOOP_WORK, |solver| star::star(&body, solver, self.symbols))
+                    self.solver.rationed(LOOP_WORK, |solver| star(&body, solver, self.symbols))
                 })
                 .clone(),
         };

@@ -23,4 +23,5 @@ pub use ensures::ensures;
 pub use invariants::{LoopInvariants, observed_variables};
 pub use known::known;
 pub use names::{Namer, Vocabulary};
+pub use selection::mentions_type_limit;
 pub use states::describe;

@@ -169,7 +169,7 @@ impl<D: Domain> Equations<'_, D> {
     ) -> Result<States<D>, Unsolved> {
         let functions = self.functions;
         let function = &functions[self.frames[frame].0.0];
-        let Edge { from, to, transition, call } = &function.model.edges[index];
+        let Edge { from, to, transition, call, .. } = &function.model.edges[index];
         let Some(before) = values.get(&(frame, *from))? else { return Ok(None) };
         if transition.guard.is_true()
             && transition.updates.is_empty()

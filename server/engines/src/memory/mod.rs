@@ -18,4 +18,4 @@ pub use footprint::{Content, Destination, Footprint, Region, Sight, Size, Write}
 pub use order::Races;
 pub use pointers::{Pointers, Root, Roots};
 pub use rebase::{at_call, place_at_call, within};
-pub use stability::Stability;
+pub use stability::{Stability, reachable};

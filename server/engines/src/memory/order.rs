@@ -87,7 +87,11 @@ impl<'a> Footprint<'a> {
         if let Action::Call(call) = action
             && let Target::Summarised { summary, .. } = self.callees.target(call)
         {
-            let inputs = summary.inputs.iter().filter_map(|input| at_call(input, call));
+            let inputs = summary
+                .inputs
+                .iter()
+                .chain(summary.costs.inputs())
+                .filter_map(|input| at_call(input, call));
             inputs.for_each(|input| self.add_reads(&input, regions));
         }
     }

@@ -37,6 +37,7 @@ impl Liveness {
             for argument in edge.call.iter().flat_map(|call| &call.arguments) {
                 live[edge.from].union_with(&set(argument.symbols()));
             }
+            live[edge.from].union_with(&set(edge.charge.iter().flat_map(|it| it.read()).collect()));
             let reads = edge
                 .transition
                 .updates
@@ -67,8 +68,10 @@ impl Liveness {
         self.live[node] == self.live[other]
     }
 
+    /// A ghost, which is numbered after the model's variables, is live everywhere.
     pub fn is_live(&self, node: Node, variable: Symbol) -> bool {
         self.live[node].contains(variable.index())
+            || variable.index() >= self.live[node].len() && !variable.is_fresh()
     }
 }
 

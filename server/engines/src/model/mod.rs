@@ -6,6 +6,7 @@
 
 mod calls;
 mod cells;
+mod charges;
 mod defined;
 mod globals;
 mod liveness;
@@ -19,6 +20,7 @@ mod values;
 
 use std::collections::BTreeSet;
 
+pub use charges::{CallCharge, Charge};
 pub use defined::Plainness;
 use holds_ir::{Access, CallId, Expr, IntType, Scalar};
 use holds_logic::{Atom, Domain, Formula, Range, Symbol, Term};
@@ -63,6 +65,8 @@ pub struct Edge {
     pub to: Node,
     pub transition: Transition,
     pub call: Option<OpenCall>,
+    /// Present for each call, if bounds are looked for.
+    pub charge: Option<Charge>,
 }
 
 impl Edge {
@@ -89,7 +93,14 @@ pub struct Purpose {
     pub callers: Callers,
     /// Its outputs must not lead to ever more, as those behind `p->next` would.
     pub is_recursive: bool,
+    pub detail: Detail,
+}
+
+/// What a model has only on request.
+#[derive(Clone, Copy, Default)]
+pub struct Detail {
     pub keeps_terms: bool,
+    pub keeps_charges: bool,
     /// An edge can be taken only where its integer arithmetic is defined. Such a model lacks the
     /// runs that overflow, so it serves only to find runs.
     pub is_strict: bool,
@@ -139,6 +150,8 @@ pub struct Model {
     pub exit: Node,
     /// The procedure's edges come first, in order.
     pub edges: Vec<Edge>,
+    /// For each edge but the last, the procedure's edge that it is, or is a copy of.
+    pub origins: Vec<usize>,
     pub paths: PathExpressions,
     pub obligations: Vec<Obligation>,
     pub outputs: Vec<Output>,

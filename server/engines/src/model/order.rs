@@ -11,13 +11,13 @@ use holds_ir::{Action, Procedure};
 use super::{Edge, Obligation};
 use crate::paths::Node;
 
-/// `edges` are the procedure's. New nodes are numbered from `node_count`.
+/// `edges` are the procedure's. New nodes are numbered from `node_count`. Returns the origin of each edge.
 pub fn add_copies(
     procedure: &Procedure,
     edges: &mut Vec<Edge>,
     obligations: &mut [Obligation],
     node_count: &mut usize,
-) {
+) -> Vec<usize> {
     // The procedure's edge that each is a copy of. Inner groups come first, so their copies are copied too.
     let mut origins = Vec::from_iter(0..edges.len());
     for group in &procedure.unsequenced {
@@ -41,7 +41,11 @@ pub fn add_copies(
                 .iter_mut()
                 .filter(|obligation| range.contains(&obligation.edge))
                 .peekable();
-            if judged.peek().is_none() && own.iter().all(|index| edges[*index].call.is_none()) {
+            if judged.peek().is_none()
+                && own
+                    .iter()
+                    .all(|index| edges[*index].call.is_none() && edges[*index].charge.is_none())
+            {
                 continue;
             }
             let mut nodes =
@@ -61,4 +65,5 @@ pub fn add_copies(
             }
         }
     }
+    origins
 }

@@ -11,7 +11,7 @@ use super::cells::{Cells, stored_type};
 use super::order::add_copies;
 use super::updates::{Extent, Store, Stored, forgotten};
 use super::values::converted;
-use super::{Edge, Model, Obligation, OpenCall, Origin, Purpose};
+use super::{Charge, Edge, Model, Obligation, OpenCall, Origin, Purpose};
 use crate::memory::{Content, Destination, Footprint, Size, Stability, Write, within};
 use crate::paths::PathExpressions;
 use crate::transition::Transition;
@@ -22,6 +22,7 @@ pub struct Draft {
     guard: Formula,
     pub stores: Vec<Store>,
     call: Option<OpenCall>,
+    charge: Option<Charge>,
 }
 
 impl Model {
@@ -34,11 +35,12 @@ impl Model {
         let procedure = footprint.procedure;
         let mut cells = Cells::new(footprint, stability, symbols);
         cells.reserve();
-        cells.terms = purpose.keeps_terms.then(FxHashMap::default);
-        cells.defined = purpose.is_strict.then(Vec::new);
+        cells.terms = purpose.detail.keeps_terms.then(FxHashMap::default);
+        cells.defined = purpose.detail.is_strict.then(Vec::new);
         let mut obligations = Vec::new();
-        let mut drafts: Vec<Draft> =
-            (0..procedure.edges.len()).map(|index| cells.draft(index, &mut obligations)).collect();
+        let mut drafts: Vec<Draft> = (0..procedure.edges.len())
+            .map(|index| cells.draft(index, purpose, &mut obligations))
+            .collect();
         let terms = cells.terms.take().unwrap_or_default();
         cells.follow_copies(&mut drafts);
 
@@ -53,15 +55,17 @@ impl Model {
                 to: edge.to.index(),
                 transition,
                 call: draft.call.take(),
+                charge: draft.charge.take(),
             });
         }
         let mut entry = procedure.node_count;
-        add_copies(procedure, &mut edges, &mut obligations, &mut entry);
+        let origins = add_copies(procedure, &mut edges, &mut obligations, &mut entry);
         edges.push(Edge {
             from: entry,
             to: Procedure::ENTRY.index(),
             transition: cells.start(purpose.callers),
             call: None,
+            charge: None,
         });
 
         let outputs = cells.outputs(&drafts, purpose.is_recursive);
@@ -76,6 +80,7 @@ impl Model {
             entry,
             exit: Procedure::EXIT.index(),
             edges,
+            origins,
             paths: PathExpressions::new(entry, &ends, &heads),
             obligations,
             outputs,
@@ -113,7 +118,12 @@ impl<'a> Cells<'a> {
         }
     }
 
-    fn draft(&mut self, index: usize, obligations: &mut Vec<Obligation>) -> Draft {
+    fn draft(
+        &mut self,
+        index: usize,
+        purpose: Purpose,
+        obligations: &mut Vec<Obligation>,
+    ) -> Draft {
         let procedure = self.footprint.procedure;
         let edge = &procedure.edges[index];
         (self.node, self.unsettled) = (edge.from.index(), Some(&self.footprint.races[index].read));
@@ -141,6 +151,12 @@ impl<'a> Cells<'a> {
             Action::Call(call) => self.invoke(call, index),
             _ => Invocation::guarded(Formula::constant(true)),
         };
+        let charge = match &edge.action {
+            Action::Call(call) if purpose.detail.keeps_charges => {
+                Some(self.charge(call, &invocation.values))
+            }
+            _ => None,
+        };
         obligations.append(&mut invocation.obligations);
         let stores = self.footprint.writes[index]
             .iter()
@@ -157,7 +173,7 @@ impl<'a> Cells<'a> {
             edge.action.operands().into_iter().for_each(|operand| _ = self.value(operand));
         }
         let defined = Formula::all(self.defined.iter_mut().flat_map(|all| all.drain(..)));
-        Draft { guard: invocation.guard.and(&defined), stores, call: invocation.open }
+        Draft { guard: invocation.guard.and(&defined), stores, call: invocation.open, charge }
     }
 
     fn store(&mut self, write: &Write, results: &[Term]) -> Store {

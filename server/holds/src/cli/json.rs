@@ -1,5 +1,8 @@
 //! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
 
+use std::collections::BTreeMap;
+
+use holds_engines::{Estimate, Resource};
 use holds_workspace::{
     Call, CalledWith, Check, Demand, Failure, Function, Results, Snapshot, Status, Verdict,
     check_name,
@@ -108,6 +111,7 @@ struct FunctionEntry<'a> {
     assigns: Vec<String>,
     never_returns: bool,
     loops: Vec<LoopEntry>,
+    bounds: BTreeMap<&'static str, BoundEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     called_with: Option<Vec<CallEntry<'a>>>,
 }
@@ -230,6 +234,33 @@ fn call<'a>(call: &Call<'a>, detail: CallDetail<'a>, places: &Places) -> CallEnt
     CallEntry { file: places.name(call.location.path), line, column, caller: call.caller, detail }
 }
 
+#[derive(Serialize)]
+struct BoundEntry {
+    upper: Vec<String>,
+    lower: Vec<String>,
+    degree: Option<u32>,
+}
+
+fn bounds(function: &Function) -> BTreeMap<&'static str, BoundEntry> {
+    let Status::Solved(report) = function.status() else { return BTreeMap::new() };
+    let entries = report.facts.bounds.resources.iter().filter_map(|(resource, bound)| {
+        let name = match resource {
+            Resource::Steps => "steps",
+            Resource::StackDepth => "stack_depth",
+            Resource::HeapPeak => "heap_peak",
+            Resource::Ticks => "ticks",
+            Resource::TicksPeak => "ticks_peak",
+            Resource::Heap => return None,
+        };
+        let text = |estimate: &Estimate| wording::acsl(&estimate.value);
+        let degree = bound.upper.as_ref().ok().and_then(|it| it.growth.polynomial_degree());
+        let (upper, lower) =
+            (bound.upper.iter().map(text).collect(), bound.lower.iter().map(text).collect());
+        Some((name, BoundEntry { upper, lower, degree }))
+    });
+    entries.collect()
+}
+
 /// A function that the entry point does not reach is left out.
 fn function<'a>(
     function: &Function<'a>,
@@ -256,6 +287,7 @@ fn function<'a>(
         status,
         reason,
         loops: loops.collect(),
+        bounds: bounds(function),
         called_with: called.map(|called| {
             let frames = called.calls.iter();
             frames

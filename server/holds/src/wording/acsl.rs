@@ -1,6 +1,6 @@
 //! Facts as ACSL text, with the parentheses that the grammar or a reader needs and no others.
 
-use holds_engines::Fact;
+use holds_engines::{Builtin, Fact};
 use holds_ir::{BinaryOp, Comparison, IntType};
 
 /// From loosest to tightest.
@@ -92,6 +92,18 @@ fn print(fact: &Fact) -> (String, Level) {
         Fact::Any(parts) => (joined(parts, " || "), Level::Disjunction),
         Fact::ForAll(name, claim) => {
             (format!("\\forall integer {name}; {}", acsl(claim)), Level::Implication)
+        }
+        Fact::Apply(function, arguments) => {
+            let name = match function {
+                Builtin::Max => "\\max",
+                Builtin::Log2 => "\\log2",
+                Builtin::Power => "\\pow",
+                Builtin::Length => "strlen",
+            };
+            (
+                format!("{name}({})", Vec::from_iter(arguments.iter().map(acsl)).join(", ")),
+                Level::Postfix,
+            )
         }
         Fact::Span(low, high) => (format!("({} .. {})", acsl(low), acsl(high)), Level::Postfix),
         Fact::Separated(left, right) => {

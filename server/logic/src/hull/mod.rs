@@ -6,6 +6,7 @@
 mod affine;
 mod congruence;
 mod convex;
+mod faces;
 mod implicant;
 mod polynomial;
 mod projection;
@@ -15,6 +16,7 @@ mod tests;
 pub use affine::affine_hull;
 pub use congruence::{Congruence, congruence_hull};
 pub use convex::convex_hull;
+pub use faces::faces_around;
 pub use implicant::implicant;
 pub(crate) use implicant::linear_implicant;
 pub use polynomial::polynomial_hull;

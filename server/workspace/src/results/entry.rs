@@ -38,7 +38,7 @@ impl<'a> Function<'a> {
         let all = |parts: &[&Fact]| parts.iter().all(|part| self.can_name_all(part));
         match fact {
             Fact::Name(name) => self.variable(name).is_some(),
-            Fact::ForAll(..) | Fact::Span(..) | Fact::Separated(..) => false,
+            Fact::Apply(..) | Fact::ForAll(..) | Fact::Span(..) | Fact::Separated(..) => false,
             Fact::Integer(_) | Fact::Null | Fact::Result | Fact::Everything => true,
             Fact::Old(inner)
             | Fact::AtEntry(inner)

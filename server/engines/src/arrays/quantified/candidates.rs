@@ -133,7 +133,9 @@ impl Analysis<'_> {
             matches!(model.variable(pointer).ty, Scalar::Pointer(ty) if ty.stride == size)
                 .then_some((pointer, size))
         });
-        Some(Premise::Apart(Vec::from_iter(pointers).try_into().ok()?))
+        let mut pointers = Vec::from_iter(pointers);
+        pointers.sort();
+        Some(Premise::Apart(pointers.try_into().ok()?))
     }
 
     /// The invariants, with what callers know in place of the function's own variables.

@@ -40,6 +40,7 @@ struct Visit {
     ghost: Symbol,
     variable: Symbol,
     index: Term,
+    is_write: bool,
 }
 
 struct Analysis<'a> {
@@ -122,6 +123,7 @@ impl Quantified {
             Some(Visit {
                 ghost: ghost.symbol,
                 variable: own.symbol,
+                is_write: site.is_write,
                 index: &distance.floor_divide(&stride) + &index.into(),
             })
         });
@@ -175,7 +177,10 @@ impl Analysis<'_> {
         let heads = Vec::from_iter(procedure.loops.iter().map(|it| (it.head.index(), it)));
         let vocabularies = BTreeMap::from_iter(heads.iter().map(|(head, found)| {
             let mut vocabulary = self.namer.inside(*head, Some(found));
-            vocabulary.focus(self.visits.iter().map(|visit| visit.ghost));
+            let mut cells =
+                Vec::from_iter(BTreeSet::from_iter(self.visits.iter().map(|visit| visit.ghost)));
+            cells.sort_by_key(|cell| !self.is_stored(*cell));
+            vocabulary.focus(cells);
             (*head, vocabulary)
         }));
         for (head, vocabulary) in &vocabularies {
@@ -199,6 +204,11 @@ impl Analysis<'_> {
             facts.collect::<Option<Vec<_>>>()
         });
         Some(Quantified { invariants: invariants.collect::<Option<_>>()?, ensures, proved })
+    }
+
+    /// Whether the procedure itself stores to the array of a cell at `k`.
+    fn is_stored(&self, ghost: Symbol) -> bool {
+        self.visits.iter().any(|visit| visit.ghost == ghost && visit.is_write)
     }
 
     /// What may be assumed at a head: its statements, at `k` and at the indexes that the program uses.
@@ -306,6 +316,11 @@ impl Analysis<'_> {
     fn ensures(&mut self, name: &str) -> Vec<Fact> {
         let (model, mut vocabulary) = (self.namer.model, self.namer.on_return());
         self.visits.iter().for_each(|visit| self.namer.add_on_return(visit.ghost, &mut vocabulary));
+        vocabulary
+            .words
+            .iter_mut()
+            .filter(|(it, _)| self.visits.iter().any(|visit| visit.ghost == **it))
+            .for_each(|(cell, word)| word.rank = (0, usize::from(!self.is_stored(*cell))));
         self.solver.renew(QUANTIFIED_WORK);
         let mut guesses = self.at_exit(&vocabulary);
         if guesses.is_empty() {

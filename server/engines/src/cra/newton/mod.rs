@@ -8,6 +8,8 @@ mod equations;
 mod tensor;
 mod widening;
 
+pub use tensor::called;
+
 use std::collections::BTreeMap;
 
 use descent::{Descending, Descent};

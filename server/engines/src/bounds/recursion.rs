@@ -1,0 +1,408 @@
+//! Bounds for a recursive SCC: what one activation costs, times how many there are.
+//!
+//! The step from one activation's inputs to its callee's is ranked like the lap of a loop, which
+//! bounds the depth. Where the callees share out a size among them, each level costs that size once.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holds_ir::Expr;
+use holds_logic::{Arithmetic, Domain, Formula, Int, Solver, Substitution, Symbol, Symbols, Term};
+
+use super::cost::Cost;
+use super::counts::{Counts, least};
+use super::extent::Extent;
+use super::flow::{Flow, Ghost};
+use super::laps::Spot;
+use super::ranking::{Potential, Ranker, distances, positive_part};
+use super::steps::works;
+use super::stored::{Costs, Estimates};
+use super::{Obstacle, Resource};
+use crate::cra::star;
+use crate::paths::Evaluation;
+use crate::program::Program;
+use crate::transition::Transition;
+use crate::{Job, Member};
+
+/// The state on entry to any member: which one it is, and the inputs of all.
+struct Shared(Vec<(Expr, Symbol)>);
+
+const MEMBER: usize = 0;
+
+impl Shared {
+    fn new(program: &Program) -> Self {
+        let inputs = program.functions.iter().flat_map(|function| {
+            function
+                .inputs
+                .iter()
+                .filter_map(|it| Some((function.model.variable(*it).input.clone()?, it.domain())))
+        });
+        let numbered = BTreeSet::from_iter(inputs).into_iter().zip(MEMBER + 1..);
+        Self(
+            numbered
+                .map(|((input, domain), index)| (input, Symbol::variable(index, domain)))
+                .collect(),
+        )
+    }
+
+    fn member() -> Symbol {
+        Symbol::variable(MEMBER, Domain::Integer)
+    }
+
+    /// Each input of a member, with its shared symbol.
+    fn of(&self, program: &Program, member: usize) -> BTreeMap<Symbol, Symbol> {
+        let function = &program.functions[member];
+        let pairs = function.inputs.iter().filter_map(|own| {
+            let input = function.model.variable(*own).input.as_ref()?;
+            Some((*own, self.0.iter().find(|it| it.0 == *input)?.1))
+        });
+        pairs.collect()
+    }
+}
+
+/// One member, over the shared state. Its calls of members count as those without a body.
+struct Activation {
+    own: Estimates,
+    /// From the entry to that of a callee.
+    descents: Vec<Transition>,
+    /// The most calls of members that it makes.
+    branching: Option<usize>,
+    /// Where it returns without one.
+    leaf: Formula,
+    ticks_at_calls: Option<Int>,
+}
+
+struct Tree<'a> {
+    program: &'a Program,
+    shared: Shared,
+    activations: Vec<Activation>,
+    /// Any one descent.
+    descent: Transition,
+}
+
+/// `edges` gives a member's transitions, with its calls of members summarised, and its invariants.
+pub fn of_recursion(
+    job: &Job,
+    program: &Program,
+    edges: &dyn Fn(usize) -> (Vec<Transition>, BTreeMap<usize, Formula>),
+    solver: &mut Solver,
+    symbols: &mut Symbols,
+) -> Vec<Costs> {
+    let mut flows = Vec::new();
+    let shared = Shared::new(program);
+    let mut activations = Vec::new();
+    for (index, (Member { procedure, .. }, function)) in
+        job.members.iter().zip(&program.functions).enumerate()
+    {
+        let ((edges, invariants), inputs) =
+            (edges(index), function.inputs.iter().copied().collect());
+        let mut flow = Flow {
+            procedure,
+            function,
+            edges,
+            invariants,
+            stars: BTreeMap::new(),
+            inputs,
+            solver,
+            symbols,
+        };
+        activations.push(activation(&mut flow, program, &shared, index));
+        flows.push((flow.edges, flow.invariants, flow.stars));
+    }
+    let all = Vec::from_iter(activations.iter().flat_map(|it| &it.descents));
+    let descent = Transition::join(&all, |_| true, symbols);
+    let tree = Tree { program, shared, activations, descent };
+    let distances = distances(&tree.descent, &tree.descent.guard, &[]);
+    let (potentials, halved, paces) = solver.assuming(&tree.descent.guard, |solver| {
+        let mut ranker = Ranker { lap: &tree.descent, distances: &distances, solver, symbols };
+        (ranker.potentials(&Term::int(1)), ranker.halved(), ranker.paces())
+    });
+    let branching = tree
+        .activations
+        .iter()
+        .map(|it| it.branching)
+        .try_fold(0, |most, own| Some(own?.max(most)));
+    let mut is_shared_out = |size: &Term| {
+        flows.iter().enumerate().all(|(index, (edges, invariants, stars))| {
+            let (procedure, function) = (&*job.members[index].procedure, &program.functions[index]);
+            let (edges, invariants, stars, inputs) =
+                (edges.clone(), invariants.clone(), stars.clone(), BTreeSet::new());
+            let mut flow =
+                Flow { procedure, function, edges, invariants, stars, inputs, solver, symbols };
+            tree.shares_out(&mut flow, index, size)
+        })
+    };
+    let sizes = distances.iter().filter(|_| branching.is_some_and(|it| it > 1)).take(3);
+    let size = Vec::from_iter(sizes).into_iter().find(|it| is_shared_out(it)).cloned();
+    let shape = Shape {
+        depth: least(
+            halved
+                .iter()
+                .map(|it| Cost::positive(it).logarithm().plus(&Cost::int(1)))
+                .chain(potentials.iter().map(Potential::cost))
+                .map(Some),
+        ),
+        least_depth: paces.iter().find_map(|(distance, pace)| {
+            let must_descend = |it: &Activation| {
+                solver.entails(&it.leaf.implies(&Formula::non_positive(distance))).holds()
+            };
+            tree.activations
+                .iter()
+                .all(must_descend)
+                .then(|| Cost::share(&distance.plus(pace - Int::ONE), pace))
+        }),
+        reached: star(&tree.descent, solver, symbols),
+        branching,
+        halved,
+        size,
+    };
+    let costs = (0..job.members.len()).map(|member| {
+        let own = BTreeMap::from_iter(
+            tree.shared
+                .of(program, member)
+                .into_iter()
+                .map(|(own, shared)| (shared, Term::from(own))),
+        );
+        let is_base = &|it| own.contains_key(&it);
+        let given =
+            &shape.reached.guard.and(&Formula::equal(&Shared::member().into(), &Term::int(member)));
+        let estimates = shape.estimates(&tree.activations, &mut Extent { given, is_base, solver });
+        let at_member = |it: Symbol| {
+            own.get(&it).cloned().or((it == Shared::member()).then(|| Term::int(member)))
+        };
+        let restated = |cost: Cost| {
+            let is_own = cost.0.numerator().symbols().into_iter().all(|it| at_member(it).is_some());
+            is_own.then(|| cost.substituted(&mut Substitution::new(at_member)).folded())
+        };
+        let estimates = estimates.into_iter().map(|(resource, (lower, upper))| {
+            (
+                resource,
+                (
+                    lower.and_then(restated),
+                    upper.and_then(|it| restated(it).ok_or(Obstacle::Recursion)),
+                ),
+            )
+        });
+        Costs::new(&estimates.collect(), None, &program.functions[member].model)
+    });
+    costs.collect()
+}
+
+fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize) -> Activation {
+    let (model, names, works) = (flow.model(), shared.of(program, member), works(flow));
+    let mut counts = Counts::new(flow, works);
+    let (own, ticks_at_calls) = counts.estimates();
+    let paths = counts.laps.paths;
+    let open = Vec::from_iter(model.edges.iter().map(|edge| edge.call.is_some()));
+    let edges = Vec::from_iter(
+        flow.edges
+            .iter()
+            .zip(&open)
+            .map(|(edge, is_open)| if *is_open { Transition::impossible() } else { edge.clone() }),
+    );
+    let leaf =
+        Evaluation::new(&model.paths).to(model.exit, &mut flow.algebra(&edges)).guard.clone();
+    let symbols = &mut *flow.symbols;
+    let mut others = BTreeMap::new();
+    let mut renaming = Substitution::new(|it: Symbol| match names.get(&it) {
+        Some(shared) => Some((*shared).into()),
+        None => (!it.is_fresh())
+            .then(|| Term::from(*others.entry(it).or_insert_with(|| symbols.fresh(it.domain())))),
+    });
+    let is_member = Formula::equal(&Shared::member().into(), &Term::int(member));
+    let is_member = if program.functions.len() > 1 { is_member } else { Formula::constant(true) };
+    let mut descents = Vec::new();
+    for edge in &model.edges {
+        let Some((call, path)) = edge.call.as_ref().zip(paths.get(&Spot::At(edge.from))) else {
+            continue;
+        };
+        let callee = program.indices[&call.callee];
+        let theirs = shared.of(program, callee);
+        let arguments = program.functions[callee].inputs.iter().zip(&call.arguments);
+        let arguments = arguments.filter_map(|(input, it)| {
+            Some((*theirs.get(input)?, renaming.term(&path.term_after(it))))
+        });
+        let mut updates = BTreeMap::from_iter(arguments);
+        updates
+            .extend((program.functions.len() > 1).then(|| (Shared::member(), Term::int(callee))));
+        descents.push(Transition { guard: renaming.formula(&path.guard).and(&is_member), updates });
+    }
+    let own = own.into_iter().map(|(resource, (lower, upper))| {
+        (
+            resource,
+            (
+                lower.map(|it| it.substituted(&mut renaming)),
+                upper.map(|it| it.substituted(&mut renaming)),
+            ),
+        )
+    });
+    let (own, leaf) = (own.collect(), renaming.formula(&leaf).and(&is_member));
+    // The most open calls on a path, unless one lies in a cycle.
+    let mut most = vec![0; model.node_count];
+    for edge in model.paths.order.iter().flat_map(|node| &flow.function.outgoing[*node]) {
+        let (from, to) = (model.edges[*edge].from, model.edges[*edge].to);
+        most[to] = most[to].max(most[from] + usize::from(open[*edge]));
+    }
+    let is_repeated = |edge: &crate::model::Edge| {
+        model.paths.cycles.values().any(|it| it.members.contains(&edge.from))
+    };
+    let is_flat = !model.edges.iter().any(|edge| edge.call.is_some() && is_repeated(edge));
+    Activation {
+        own,
+        descents,
+        branching: most.into_iter().max().filter(|_| is_flat),
+        leaf,
+        ticks_at_calls,
+    }
+}
+
+impl Tree<'_> {
+    /// Whether the callees' sizes together stay below the member's own.
+    fn shares_out(&self, flow: &mut Flow, member: usize, size: &Term) -> bool {
+        let (model, mut edges) = (flow.model(), flow.edges.clone());
+        let at = |member: usize, values: &[Term]| {
+            let (names, inputs) =
+                (self.shared.of(self.program, member), &self.program.functions[member].inputs);
+            let values = BTreeMap::from_iter(
+                inputs.iter().zip(values).filter_map(|(it, value)| Some((*names.get(it)?, value))),
+            );
+            let is_known = size.symbols().iter().all(|it| values.contains_key(it));
+            is_known.then(|| {
+                positive_part(&Substitution::new(|it| values.get(&it).copied().cloned()).term(size))
+            })
+        };
+        let mut calls = Vec::new();
+        for (index, call) in model
+            .edges
+            .iter()
+            .enumerate()
+            .filter_map(|(index, it)| Some((index, it.call.as_ref()?)))
+        {
+            let Some(share) = at(self.program.indices[&call.callee], &call.arguments) else {
+                return false;
+            };
+            Ghost::Balance.add(&share, &mut edges[index]);
+            calls.push((model.edges[index].from, &Term::from(Ghost::Balance.symbol()) + &share));
+        }
+        let Some(own) =
+            at(member, &Vec::from_iter(flow.function.inputs.iter().map(|it| Term::from(*it))))
+        else {
+            return false;
+        };
+        let (mut paths, own) =
+            (Evaluation::new(&model.paths), &own + &Ghost::Balance.symbol().into());
+        calls.iter().all(|(node, given)| {
+            let path = paths.to(*node, &mut flow.algebra(&edges));
+            let fits = Formula::less(&path.term_after(given), &own);
+            flow.solver.entails(&path.guard.implies(&fits)).holds()
+        })
+    }
+}
+
+struct Shape {
+    /// These two count descents.
+    depth: Option<Cost>,
+    least_depth: Option<Cost>,
+    /// Any number of descents.
+    reached: Transition,
+    branching: Option<usize>,
+    halved: Option<Term>,
+    /// The callees of an activation share out less than all of it.
+    size: Option<Term>,
+}
+
+impl Shape {
+    fn activations(&self) -> Option<Cost> {
+        let (branching, one) = (Int::from(self.branching?), Cost::int(1));
+        let inner = match (&self.size, &self.halved) {
+            _ if branching <= Int::ONE => self.depth.clone()?,
+            (Some(size), _) => Cost::positive(size),
+            // Each level doubles so many times, and there are at most log2(size) + 1.
+            (_, Some(size)) => (0..(&branching - Int::ONE).bits()).fold(one.clone(), |all, _| {
+                all.times(&Cost::positive(size).scaled(&2.into(), &Int::ONE))
+            }),
+            _ => self.depth.as_ref()?.power(&branching)?,
+        };
+        Some(inner.scaled(&branching.max(Int::ONE), &Int::ONE).plus(&one))
+    }
+
+    /// The most that a monotone cost is in any activation.
+    fn most(&self, cost: &Cost, extent: &mut Extent) -> Option<Cost> {
+        cost.lifted(&mut |term, divisor| extent.share(&self.reached.term_after(term), divisor))
+    }
+
+    /// Its sum over all activations.
+    fn total(&self, cost: &Cost, extent: &mut Extent) -> Option<Cost> {
+        if cost.is_zero() {
+            return Some(cost.clone());
+        }
+        let product = self.activations()?.times(&self.most(cost, extent)?);
+        least([Some(product), self.by_levels(cost)])
+    }
+
+    /// For a cost that is linear in the size.
+    fn by_levels(&self, cost: &Cost) -> Option<Cost> {
+        let (size, own) = (self.size.as_ref()?, Cost::positive(self.size.as_ref()?));
+        let in_size = cost.lifted(&mut |term, _| {
+            let (monomial, unit) = size.summands().first()?;
+            let factor = term.coefficient(monomial)? / unit;
+            let rest = (term - &size.scaled(&factor)).as_constant()?.clone();
+            factor
+                .positive()
+                .then(|| own.scaled(&factor, &Int::ONE).plus(&Cost::int(rest.max(Int::ZERO))))
+        });
+        let in_size = in_size.filter(|it| it.growth() == own.growth())?;
+        let fixed = in_size.lifted(&mut |_, _| Some(Cost::int(0)))?;
+        let varying = in_size.plus(&fixed.negated());
+        let is_linear = varying
+            .0
+            .numerator()
+            .summands()
+            .iter()
+            .all(|it| own.0.numerator().coefficient(&it.0).is_some());
+        let levels = self.depth.as_ref().filter(|_| is_linear)?.plus(&Cost::int(1));
+        Some(varying.times(&levels).plus(&fixed.times(&self.activations()?)))
+    }
+
+    fn estimates(&self, all: &[Activation], extent: &mut Extent) -> Estimates {
+        let own = |resource| {
+            let mut costs = all.iter().map(|it| it.own[&resource].1.as_ref().ok());
+            costs.try_fold(Cost::int(0), |most, own| Some(most.greater(&own?.monotone())))
+        };
+        let floor = |resource| {
+            let floors = all.iter().map(|it| it.own[&resource].0.as_ref()?.as_constant());
+            floors.min().flatten().filter(|it| !it.negative()).map(Cost::int)
+        };
+        let (one, least_depth) = (Cost::int(1), self.least_depth.clone().unwrap_or(Cost::int(0)));
+        let levels = self.depth.as_ref().map(|depth| depth.plus(&one));
+        let mut found = BTreeMap::new();
+        let steps = own(Resource::Steps).and_then(|it| self.total(&it, extent));
+        found.insert(Resource::Steps, (Some(least_depth.clone()), steps));
+        let above = own(Resource::StackDepth).and_then(|it| self.most(&it, extent));
+        let frames = self.depth.as_ref().zip(above).map(|(depth, above)| depth.plus(&above));
+        found.insert(Resource::StackDepth, (Some(least_depth.plus(&one)), frames));
+        for [last, peak] in
+            [[Resource::Heap, Resource::HeapPeak], [Resource::Ticks, Resource::TicksPeak]]
+        {
+            let kept = own(last).and_then(|it| self.total(&it, extent));
+            let highest = own(peak).and_then(|own| match &kept {
+                // Only the activations that have not returned hold anything.
+                Some(kept) if kept.is_zero() && !own.is_zero() => {
+                    Some(levels.as_ref()?.times(&self.most(&own, extent)?))
+                }
+                _ => self.total(&own, extent),
+            });
+            let at_calls = all.iter().map(|it| it.ticks_at_calls.clone()).min().flatten();
+            let at_calls = at_calls
+                .filter(|it| !it.negative() && last == Resource::Ticks && floor(last).is_some());
+            let least_peak = at_calls
+                .zip(floor(peak))
+                .map(|(each, own)| least_depth.times(&Cost::int(each)).plus(&own));
+            found.insert(last, (floor(last).map(|each| each.times(&least_depth.plus(&one))), kept));
+            found.insert(peak, (least_peak, highest));
+        }
+        found
+            .into_iter()
+            .map(|(resource, (lower, upper))| (resource, (lower, upper.ok_or(Obstacle::Recursion))))
+            .collect()
+    }
+}

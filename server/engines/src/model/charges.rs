@@ -1,0 +1,132 @@
+//! What a call uses of the resources that have bounds.
+
+use std::sync::Arc;
+
+use holds_ir::{Argument, Call, Callee, Expr, Scalar};
+use holds_logic::{Symbol, Term};
+
+use super::cells::Cells;
+use crate::bounds::{Costs, Measure};
+use crate::memory::library::{Returns, Writes};
+use crate::memory::{Target, at_call};
+
+/// The name of the function whose argument counts the user's own resource.
+const TICK: &str = "tick";
+
+/// Terms are over the state before the call, and its edge's fresh symbols.
+#[derive(Clone, Debug)]
+pub enum Charge {
+    Call(CallCharge),
+    Tick(Term),
+    /// `old` is released if the allocation succeeds.
+    Allocate {
+        size: Option<Term>,
+        address: Term,
+        old: Option<Term>,
+    },
+    Free(Term),
+    Length {
+        string: Term,
+        length: Term,
+    },
+    /// One step: an open call, or one of a function without a body.
+    Step,
+    /// Code of the program may run that is not known here.
+    Unbounded,
+}
+
+#[derive(Clone, Debug)]
+pub struct CallCharge {
+    pub costs: Arc<Costs>,
+    /// For each of their measures; the pointer for a length.
+    pub values: Vec<Option<Term>>,
+}
+
+impl Charge {
+    /// The variables that must not be sliced away before it.
+    pub fn read(&self) -> impl Iterator<Item = Symbol> {
+        let terms: Vec<&Term> = match self {
+            Self::Call(call) => call.values.iter().flatten().collect(),
+            Self::Tick(term) | Self::Free(term) | Self::Length { string: term, .. } => vec![term],
+            Self::Allocate { size, old, .. } => size.iter().chain(old).collect(),
+            Self::Step | Self::Unbounded => Vec::new(),
+        };
+        terms.into_iter().flat_map(Term::symbols)
+    }
+}
+
+impl<'a> Cells<'a> {
+    /// `results` are what the call gives.
+    pub fn charge(&mut self, call: &'a Call, results: &[Term]) -> Charge {
+        let scalars = call.arguments.iter().filter_map(|argument| match argument {
+            Argument::Scalar(value) => Some(value),
+            Argument::Record { .. } => None,
+        });
+        let arguments: Vec<&Expr> = scalars.collect();
+        let name = if let Callee::Direct(symbol) = &call.callee { &*symbol.name } else { "" };
+        if let (TICK, [amount]) = (name, &arguments[..])
+            && matches!(amount.ty(), Scalar::Int(_))
+            && !matches!(
+                self.footprint.callees.target(call),
+                Target::Summarised { is_open: true, .. }
+            )
+            && self.is_bare_tick(call)
+        {
+            return Charge::Tick(self.value(amount));
+        }
+        match self.footprint.callees.target(call) {
+            Target::Summarised { is_open: true, .. } => Charge::Step,
+            Target::Summarised { summary, .. } => {
+                let values = summary.costs.measures.iter().map(|measure| match measure {
+                    Measure::Value(input) | Measure::Length(input) => {
+                        at_call(input, call).map(|it| self.value(&it))
+                    }
+                    Measure::Output(index) => results.get(*index).cloned(),
+                });
+                Charge::Call(CallCharge { values: values.collect(), costs: summary.costs.clone() })
+            }
+            Target::Library(_, function) => {
+                let mut argument = |index: usize| self.value(arguments[index]);
+                let address = results.first().cloned().unwrap_or(Term::zero());
+                match (name.trim_start_matches("__builtin_"), function.writes, function.returns) {
+                    (_, Writes::Resume, _) => Charge::Unbounded,
+                    ("malloc", ..) => {
+                        Charge::Allocate { size: Some(argument(0)), address, old: None }
+                    }
+                    ("calloc", ..) => Charge::Allocate {
+                        size: Some(&argument(0) * &argument(1)),
+                        address,
+                        old: None,
+                    },
+                    ("realloc", ..) => Charge::Allocate {
+                        size: Some(argument(1)),
+                        address,
+                        old: Some(argument(0)),
+                    },
+                    (_, _, Returns::Allocation) => {
+                        Charge::Allocate { size: None, address, old: None }
+                    }
+                    (_, Writes::Release, _) => Charge::Free(argument(0)),
+                    ("strlen", ..) if !results.is_empty() => {
+                        Charge::Length { string: argument(0), length: address }
+                    }
+                    _ => Charge::Step,
+                }
+            }
+            Target::Unseen { .. } => {
+                let is_opaque = !matches!(&call.callee, Callee::Direct(it) if !self.footprint.job().opaque.contains(it));
+                let mut parts = arguments.iter().flat_map(|argument| argument.descendants());
+                let calls_back = parts.any(|part| matches!(part, Expr::Function { .. }));
+                if is_opaque || calls_back { Charge::Unbounded } else { Charge::Step }
+            }
+        }
+    }
+
+    /// A `tick` with a body counts as one step only if that is what it takes.
+    fn is_bare_tick(&self, call: &'a Call) -> bool {
+        match self.footprint.callees.target(call) {
+            Target::Summarised { summary, .. } => summary.costs.takes_no_step(),
+            _ => true,
+        }
+    }
+}
