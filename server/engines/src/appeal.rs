@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::arrays::refine;
 use crate::bounded_index::{proofs, witnesses};
+use crate::budget::MAX_BACKWARD_APPEALS;
 use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
@@ -77,6 +78,7 @@ fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Find
     let reach =
         Reach::new(&program.functions, &program.indices, vec![(0, Product::default())], precision)
             .ok()?;
+    let mut backward_runs = 0..MAX_BACKWARD_APPEALS;
     let findings = checks.iter().filter_map(|check| {
         let (mut decision, mut goals) = (None, Vec::new());
         for (index, function) in program.functions.iter().enumerate() {
@@ -107,9 +109,10 @@ fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Find
         let finding = match decision? {
             Decision::Unreachable => Finding::Unreachable(Engine::Fixpoint),
             Decision::Open
-                if Coreach::new(&program.functions, &reach, goals, job.settings.solver)
-                    .on_entry(0)
-                    .is_some() =>
+                if backward_runs.next().is_none()
+                    || Coreach::new(&program.functions, &reach, goals, job.settings.solver)
+                        .on_entry(0)
+                        .is_some() =>
             {
                 return None;
             }

@@ -131,6 +131,7 @@ pub const MAX_RELATIONAL_EDGES: usize = 1_500;
 pub const MAX_CASE_SPLITS: usize = 4;
 /// How many of a function's open checks get a backward analysis.
 pub const MAX_BACKWARD_CHECKS: usize = 10;
+pub const MAX_BACKWARD_APPEALS: usize = 3;
 /// How many relations between variables are assumed at a loop's head.
 pub const MAX_HEAD_RELATIONS: usize = 12;
 /// How many entry states of one function and call string are kept apart, and how many if they are
@@ -192,3 +193,5 @@ pub const MAX_RANKING_PHASES: usize = 4;
 /// How many inputs a bound may draw on, and of how many linear terms it may be the maximum.
 pub const MAX_BOUND_BASES: usize = 12;
 pub const MAX_BOUND_FACES: usize = 5;
+/// A function with more tests does not get them tried as invariants.
+pub const MAX_BOUNDING_TESTS: usize = 32;

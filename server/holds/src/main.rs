@@ -12,6 +12,10 @@ use clap::{Parser, Subcommand};
 /// The command could not run.
 const REFUSED: u8 = 2;
 
+/// Terms are small and short-lived, and the system's allocator is slow at those.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Shows what holds in C code: function summaries, loop invariants and a verdict on every assert.
 #[derive(Parser)]
 #[command(name = "holds", version)]

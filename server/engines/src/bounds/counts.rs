@@ -5,15 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use holds_logic::{Arithmetic, Formula, Fraction, Int, Satisfiability, Symbol, Term};
+use holds_logic::{Arithmetic, Formula, Int, Satisfiability, Symbol, Term};
 
 use super::Obstacle;
 use super::cost::{Cost, Factor};
 use super::extent::Extent;
 use super::flow::{Flow, Ghost};
 use super::laps::{Laps, Spot, Work};
-use super::ranking::{Potential, Ranker, positive_part};
-use crate::budget::MAX_RANKING_PHASES;
+use super::ranking::Potential;
+use super::steps::works;
 use crate::paths::Node;
 use crate::transition::Transition;
 
@@ -32,12 +32,13 @@ pub struct Counts<'f, 'a> {
 }
 
 impl<'f, 'a> Counts<'f, 'a> {
-    pub fn new(flow: &'f mut Flow<'a>, works: BTreeMap<usize, Work>) -> Self {
+    pub fn new(flow: &'f mut Flow<'a>) -> Self {
+        let works = works(flow);
         Self { laps: Laps::new(flow, &works), flow, works, known: BTreeMap::new() }
     }
 
     /// The cycles that a spot lies in, innermost first.
-    fn around(&self, spot: Spot) -> Vec<Node> {
+    pub fn around(&self, spot: Spot) -> Vec<Node> {
         match spot {
             Spot::Arrival(head) => self.flow.around(head).split_off(1),
             Spot::At(node) => self.flow.around(node),
@@ -59,7 +60,7 @@ impl<'f, 'a> Counts<'f, 'a> {
         Ok(least(paid.into_iter().chain([Some(laps.plus(&entries))])).expect("the last is there"))
     }
 
-    fn holds(&mut self, given: &Formula, claim: &Formula) -> bool {
+    pub fn holds(&mut self, given: &Formula, claim: &Formula) -> bool {
         let entails = |solver: &mut holds_logic::Solver| solver.entails(claim).holds();
         self.flow.solver.assuming(given, |solver| solver.focused(&claim.symbols(), entails))
     }
@@ -68,7 +69,7 @@ impl<'f, 'a> Counts<'f, 'a> {
     pub fn over_visits(&mut self, spot: Spot, guard: &Formula, cost: &Cost) -> Option<Cost> {
         let path =
             self.laps.paths[&spot].then(&Transition::assume(guard.clone()), self.flow.symbols);
-        let most = self.flow.lift(&path, cost)?;
+        let most = self.by_own_tests(spot, guard, cost).or_else(|| self.flow.lift(&path, cost))?;
         if most.is_zero() {
             return Some(most);
         }
@@ -78,6 +79,18 @@ impl<'f, 'a> Counts<'f, 'a> {
                 .filter(|it| it.0.numerator().symbols() == product.0.numerator().symbols()),
             Some(product),
         ])
+    }
+
+    /// A constant that the tests of a lap alone give a cost.
+    fn by_own_tests(&mut self, spot: Spot, guard: &Formula, cost: &Cost) -> Option<Cost> {
+        let Spot::Arrival(head) = spot else { return None };
+        let known = self.flow.invariants.get(&head).map_or(&[][..], Formula::conjuncts);
+        let given =
+            &Formula::all(guard.conjuncts().iter().filter(|it| !known.contains(it)).cloned());
+        let is_wide = |it: Symbol| it.domain().range().high.is_none_or(|most| most.bits() > 16);
+        (!given.is_true() && cost.0.numerator().symbols().into_iter().all(is_wide)).then_some(())?;
+        let mut extent = Extent { given, is_base: &|_| false, solver: self.flow.solver };
+        cost.lifted(&mut |term, divisor| extent.share(term, divisor))
     }
 
     /// Where a linear cost differs from lap to lap, its sum is at most that of 1, 2, 3 and so on.
@@ -182,99 +195,50 @@ impl<'f, 'a> Counts<'f, 'a> {
             }
             let potentials =
                 self.laps.laws[&head].potentials.get(&ghost).cloned().unwrap_or_default();
-            let options = potentials.iter().take(3).map(|potential| {
-                let Potential { divisor, per_lap, .. } = potential;
-                let overdrawn = &ghost.gain(&path).scaled(divisor) - &potential.value();
-                let is_base = &|it: Symbol| !it.is_fresh() && !Ghost::is(it);
-                let extra = Extent { given: &path.guard, is_base, solver: self.flow.solver }
-                    .share(&overdrawn, &Int::ONE)?;
-                let mut total = self
-                    .over_laps(head, Potential { per_lap: Int::ONE, ..potential.clone() }.cost())?;
-                // The lap that is under way may have drawn more than the potential has.
-                let last = self.flow.lift(&self.laps.paths[&Spot::At(head)].clone(), &extra)?;
-                total = total.plus(
-                    &self.visits(Spot::Arrival(head)).ok()?.times(&last).scaled(&Int::ONE, divisor),
-                );
-                Some(match per_lap.positive() {
-                    true => total.plus(&self.of_cycle(head).ok()?.scaled(per_lap, divisor)),
-                    false => total,
-                })
-            });
+            let options = potentials
+                .iter()
+                .take(3)
+                .map(|it| self.paid(head, ghost, &path, it, Cost::int(it.per_lap.clone())));
             own = least([own].into_iter().chain(Vec::from_iter(options)));
+            // What pays for one visit pays for all, if each lap is charged with what it puts back.
+            if let (None, Ghost::Laps(inner)) = (&own, ghost) {
+                let potential = self.laps.laws[&inner].potentials[&ghost].first()?.clone();
+                let (before, body) =
+                    (&self.laps.paths[&Spot::At(head)], &self.laps.laps[&head].body);
+                let after = before.then(body, self.flow.symbols);
+                let spent = (&ghost.gain(&after) - &ghost.gain(before)).scaled(&potential.divisor);
+                let added = &(&after.term_after(&potential.value())
+                    - &before.term_after(&potential.value()))
+                    + &spent;
+                let added = self.flow.extent(&after.guard, |it| it.share(&added, &Int::ONE));
+                own = added.and_then(|added| self.paid(head, ghost, &path, &potential, added));
+            }
         }
         own
     }
 
-    /// A lexicographic or multiphase ranking. A test that no lap changes splits the cycle in two.
-    fn in_phases(&mut self, head: Node, body: &Transition) -> Option<Cost> {
-        let is_fixed = |test: &Formula| {
-            test.symbols().iter().all(|it| !it.is_fresh() && !body.updates.contains_key(it))
-        };
-        let mut fixed = body.walk().comparisons;
-        fixed.retain(|test| is_fixed(test) && !body.guard.conjuncts().contains(test));
-        let mut split = fixed.iter().take(2).filter_map(|test| {
-            let [first, second] =
-                [test.clone(), test.negated()].map(|it| self.lexicographic(head, body.given(&it)));
-            Some(first?.greater(&second?))
-        });
-        let split = split.next().filter(|_| self.around(Spot::Arrival(head)).is_empty());
-        least([split, self.lexicographic(head, body.clone())])
-    }
-
-    /// Takes off the laps that lessen a distance which none of the rest increases, until a potential
-    /// pays for all that are left. Those taken off earlier may refill a later potential.
-    fn lexicographic(&mut self, head: Node, mut rest: Transition) -> Option<Cost> {
-        let (spot, distances) = (Spot::Arrival(head), self.laps.laps[&head].distances.clone());
-        let mut earlier: Vec<(Transition, Cost)> = Vec::new();
-        for _ in 0..MAX_RANKING_PHASES {
-            let symbols = &mut *self.flow.symbols;
-            let ranked = self.flow.solver.assuming(&rest.guard, |solver| {
-                Ranker { lap: &rest, distances: &distances, solver, symbols }
-                    .potentials(&Term::int(1))
-            });
-            let change = |it: &Term| &positive_part(&rest.term_after(it)) - &positive_part(it);
-            let steady = distances.iter().filter(|it| {
-                ranked.is_empty()
-                    && self.holds(&rest.guard, &Formula::non_positive(&change(it)))
-                    && !self.holds(&rest.guard, &Formula::zero(&change(it)))
-            });
-            let steady =
-                Vec::from_iter(steady.take(2).map(|it| Potential::of(it.clone(), Int::ONE)));
-            let options = ranked.iter().chain(&steady).take(3).filter_map(|potential| {
-                let guard = if earlier.is_empty() && !ranked.is_empty() {
-                    rest.guard.clone()
-                } else {
-                    Formula::constant(true)
-                };
-                let mut count = self.over_visits(spot, &guard, &potential.cost())?;
-                for (laps, own) in &earlier {
-                    count = count.plus(&own.times(&self.refill(head, laps, potential)?));
-                }
-                Some((potential, count))
-            });
-            let (potential, count) = options.min_by_key(|(_, count)| count.growth())?;
-            if !ranked.is_empty() {
-                return Some(earlier.iter().fold(count, |sum, (_, own)| sum.plus(own)));
-            }
-            let falls = Formula::less(&rest.term_after(&potential.value()), &potential.value());
-            earlier.push((Transition { guard: rest.guard.and(&falls), ..rest.clone() }, count));
-            rest.guard = rest.guard.and(&falls.negated());
+    /// All that the ghost gains in a cycle whose laps draw it from a potential, and `per_lap` more.
+    /// `path` leads from the head to where the ghost is at its highest.
+    fn paid(
+        &mut self,
+        head: Node,
+        ghost: Ghost,
+        path: &Transition,
+        potential: &Potential,
+        per_lap: Cost,
+    ) -> Option<Cost> {
+        let overdrawn = &ghost.gain(path).scaled(&potential.divisor) - &potential.value();
+        let is_base = &|it: Symbol| !it.is_fresh() && !Ghost::is(it);
+        let extra = Extent { given: &path.guard, is_base, solver: self.flow.solver }
+            .share(&overdrawn, &Int::ONE)?;
+        let stock =
+            self.over_laps(head, Potential { per_lap: Int::ONE, ..potential.clone() }.cost())?;
+        // The lap that is under way may have drawn more than the potential has.
+        let last = self.flow.lift(&self.laps.paths[&Spot::At(head)].clone(), &extra)?;
+        let mut more = self.visits(Spot::Arrival(head)).ok()?.times(&last);
+        if !per_lap.is_zero() {
+            more = more.plus(&self.of_cycle(head).ok()?.times(&per_lap));
         }
-        None
-    }
-
-    /// The most that one of the laps adds to a potential, in laps that this pays for.
-    fn refill(&mut self, head: Node, laps: &Transition, potential: &Potential) -> Option<Cost> {
-        let before = self.laps.paths[&Spot::At(head)].clone();
-        let after = before.then(laps, self.flow.symbols);
-        potential.parts.iter().try_fold(Cost::int(0), |sum, (factor, term)| {
-            let (old, new) = (before.term_after(term), after.term_after(term));
-            let mut most =
-                |term: &Term| self.flow.extent(&after.guard, |it| it.share(term, &Int::ONE));
-            let added = least([most(&(&new - &old)), most(&new)])?;
-            Some(sum.plus(&Cost(
-                added.0.times(&Fraction::new(&Term::int(factor.clone()), &potential.divisor)),
-            )))
-        })
+        Some(stock.plus(&more.scaled(&Int::ONE, &potential.divisor)))
     }
 }

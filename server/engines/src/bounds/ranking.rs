@@ -1,7 +1,8 @@
 //! Ranking functions for one lap: sums of the positive parts of the distances that its tests measure.
 
 use holds_logic::{
-    Arithmetic, Constraint, Domain, Formula, Int, Shape, Solver, Symbols, Term, convex_hull,
+    Arithmetic, Constraint, Domain, Formula, Int, Monomial, Shape, Solver, Symbols, Term,
+    convex_hull,
 };
 
 use super::cost::Cost;
@@ -84,8 +85,17 @@ pub fn distances(lap: &Transition, first: &Formula, more: &[Term]) -> Vec<Term> 
     let handed_on = own.iter().map(|distance| lap.term_after(distance));
     let handed_on = handed_on.filter(|next| own.iter().all(|it| it.summands() != next.summands()));
     let steps = own.iter().map(|distance| (&lap.term_after(distance) - distance).plus(1));
+    let moving = own.iter().map(|distance| {
+        let is_written = |it: &&(Monomial, Int)| {
+            it.0.as_symbol().is_some_and(|it| lap.updates.contains_key(&it))
+        };
+        Term::new(distance.summands().iter().filter(is_written).cloned(), Int::ZERO)
+    });
+    let moving = moving.filter(|it| (it - &lap.term_after(it)).as_constant().is_none());
     let mut distances = Vec::new();
-    for term in own.iter().chain(more).cloned().chain(handed_on).chain(steps).chain(others) {
+    for term in
+        own.iter().chain(more).cloned().chain(handed_on).chain(steps).chain(moving).chain(others)
+    {
         if is_linear(&term) && lap.term_after(&term) != term && !distances.contains(&term) {
             distances.push(term);
         }

@@ -14,7 +14,6 @@ use super::extent::Extent;
 use super::flow::{Flow, Ghost};
 use super::laps::Spot;
 use super::ranking::{Potential, Ranker, distances, positive_part};
-use super::steps::works;
 use super::stored::{Costs, Estimates};
 use super::{Obstacle, Resource};
 use crate::cra::star;
@@ -188,8 +187,8 @@ pub fn of_recursion(
 }
 
 fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize) -> Activation {
-    let (model, names, works) = (flow.model(), shared.of(program, member), works(flow));
-    let mut counts = Counts::new(flow, works);
+    let (model, names) = (flow.model(), shared.of(program, member));
+    let mut counts = Counts::new(flow);
     let (own, ticks_at_calls) = counts.estimates();
     let paths = counts.laps.paths;
     let open = Vec::from_iter(model.edges.iter().map(|edge| edge.call.is_some()));

@@ -8,7 +8,6 @@ use super::counts::{Counts, least};
 use super::extent::Extent;
 use super::flow::{Flow, Ghost};
 use super::laps::Spot;
-use super::steps::works;
 use super::stored::{Costs, Estimates};
 use super::{Bound, Bounds, Estimate, LoopBound, Obstacle, Resource};
 use crate::facts::{Namer, Vocabulary};
@@ -28,8 +27,12 @@ pub fn analyse(
     let (model, mut on_entry) = (namer.model, namer.on_entry());
     flow.inputs = on_entry.words.keys().copied().collect();
     flow.measure_strings(footprint, namer.stability);
-    let works = works(flow);
-    let mut counts = Counts::new(flow, works);
+    let mut counts = Counts::new(flow);
+    if model.paths.cycles.keys().any(|head| counts.of_cycle(*head).is_err())
+        && counts.flow.assume_tests()
+    {
+        counts = Counts::new(flow);
+    }
     let (estimates, costs): (Estimates, _) = match known {
         Some(known) => {
             let own = model.paths.cycles.keys().find_map(|head| counts.of_cycle(*head).err());

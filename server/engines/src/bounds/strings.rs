@@ -6,7 +6,6 @@ use holds_logic::{Formula, Term};
 use super::flow::{Flow, Ghost};
 use crate::memory::{Footprint, Root, Stability};
 use crate::model::{Charge, Meaning};
-use crate::paths::Evaluation;
 
 impl Flow<'_> {
     /// For each `char *` parameter whose characters the function cannot change.
@@ -58,33 +57,6 @@ impl Flow<'_> {
                     reading.for_each(|edge| edge.guard = edge.guard.and(&is_zero_at_end));
                     self.assume_if_inductive(&Formula::at_most(address, &end));
                 }
-            }
-        }
-    }
-
-    fn assume_if_inductive(&mut self, claim: &Formula) {
-        let (model, edges) = (self.model(), self.edges.clone());
-        for head in model.paths.order.iter().filter(|it| model.paths.cycles.contains_key(it)) {
-            let (cycle, written) =
-                (&model.paths.cycles[head], model.written_in(&model.paths.cycles[head]));
-            let symbols = claim.symbols();
-            if symbols.is_disjoint(&written)
-                || !symbols.iter().all(|it| {
-                    self.function.liveness.is_live(*head, *it) || self.inputs.contains(it)
-                })
-            {
-                continue;
-            }
-            let (mut paths, known) =
-                (Evaluation::new(&model.paths), Formula::all(self.invariants.get(head).cloned()));
-            let [arrival, body] =
-                [cycle.arrival, cycle.body].map(|it| paths.of(it, &mut self.algebra(&edges)));
-            let claims = [
-                arrival.guard.implies(&arrival.after(claim)),
-                body.guard.and(claim).and(&known).implies(&body.after(claim)),
-            ];
-            if claims.iter().all(|it| self.solver.entails(it).holds()) {
-                self.invariants.insert(*head, known.and(claim));
             }
         }
     }

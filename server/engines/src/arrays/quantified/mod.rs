@@ -18,7 +18,7 @@ use crate::budget::{
     MAX_QUANTIFIED_ARRAYS, MAX_QUANTIFIED_EDGES, MAX_QUANTIFIED_SHOWN, QUANTIFIED_WORK,
 };
 use crate::cra::{Iteration, Transitions};
-use crate::facts::{Namer, observed_variables};
+use crate::facts::{Namer, Vocabulary, observed_variables};
 use crate::memory::{Callees, Footprint, Stability};
 use crate::model::{Meaning, Model, Purpose};
 use crate::paths::{Evaluation, Node};
@@ -177,10 +177,7 @@ impl Analysis<'_> {
         let heads = Vec::from_iter(procedure.loops.iter().map(|it| (it.head.index(), it)));
         let vocabularies = BTreeMap::from_iter(heads.iter().map(|(head, found)| {
             let mut vocabulary = self.namer.inside(*head, Some(found));
-            let mut cells =
-                Vec::from_iter(BTreeSet::from_iter(self.visits.iter().map(|visit| visit.ghost)));
-            cells.sort_by_key(|cell| !self.is_stored(*cell));
-            vocabulary.focus(cells);
+            self.focus(&mut vocabulary);
             (*head, vocabulary)
         }));
         for (head, vocabulary) in &vocabularies {
@@ -206,9 +203,16 @@ impl Analysis<'_> {
         Some(Quantified { invariants: invariants.collect::<Option<_>>()?, ensures, proved })
     }
 
-    /// Whether the procedure itself stores to the array of a cell at `k`.
-    fn is_stored(&self, ghost: Symbol) -> bool {
-        self.visits.iter().any(|visit| visit.ghost == ghost && visit.is_write)
+    /// Makes facts about the cells at `k`, first of all those that the procedure stores to.
+    fn focus(&self, vocabulary: &mut Vocabulary) {
+        vocabulary.words.values_mut().for_each(|word| word.rank.0 += 1);
+        for visit in &self.visits {
+            let is_stored = self.visits.iter().any(|it| it.ghost == visit.ghost && it.is_write);
+            vocabulary
+                .words
+                .entry(visit.ghost)
+                .and_modify(|word| word.rank = (0, usize::from(!is_stored)));
+        }
     }
 
     /// What may be assumed at a head: its statements, at `k` and at the indexes that the program uses.
@@ -316,11 +320,7 @@ impl Analysis<'_> {
     fn ensures(&mut self, name: &str) -> Vec<Fact> {
         let (model, mut vocabulary) = (self.namer.model, self.namer.on_return());
         self.visits.iter().for_each(|visit| self.namer.add_on_return(visit.ghost, &mut vocabulary));
-        vocabulary
-            .words
-            .iter_mut()
-            .filter(|(it, _)| self.visits.iter().any(|visit| visit.ghost == **it))
-            .for_each(|(cell, word)| word.rank = (0, usize::from(!self.is_stored(*cell))));
+        self.focus(&mut vocabulary);
         self.solver.renew(QUANTIFIED_WORK);
         let mut guesses = self.at_exit(&vocabulary);
         if guesses.is_empty() {
