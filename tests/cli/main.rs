@@ -1,5 +1,6 @@
 //! `holds check` and `holds stacks`, end to end.
 
+mod bounds;
 mod callers;
 mod encodings;
 mod errors;

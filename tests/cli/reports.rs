@@ -41,7 +41,7 @@ fn json_has_the_documented_shape() {
     assert!(report["checks"][1]["reason"].is_string());
     let function = &report["functions"][0];
     let fields = ["file", "line", "name", "status", "exact", "assigns"].map(|it| &function[it]);
-    assert_eq!(json!(fields), json!(["sum.c", 2, "sum", "analysed", false, []]));
+    assert_eq!(json!(fields), json!(["sum.c", 2, "sum", "analysed", true, []]));
     assert!(function["ensures"][0].is_string());
     assert_eq!(function["loops"][0]["line"], 4);
     assert!(function["loops"][0]["invariants"][0].is_string());

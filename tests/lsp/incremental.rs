@@ -28,12 +28,12 @@ fn comments_layout_and_moved_code_solve_nothing() {
 #[test]
 fn an_edit_spreads_only_as_far_as_summaries_change() {
     let mut editor = Editor::with(&[("a.c", &program())]);
-    editor.replace("a.c", "return x + 1", "return 1 + x");
+    editor.replace("a.c", "return x + 1", "int y = x; return y + 1");
     assert_eq!(editor.settle(), 1);
-    editor.replace("a.c", "1 + x", "2 + x");
+    editor.replace("a.c", "y + 1", "y + 2");
     assert_eq!(editor.settle(), 3);
     assert_eq!(editor.diagnostics("a.c"), ["error fails: assert(y == 3)"]);
-    editor.replace("a.c", "2 + x", "x + 1");
+    editor.replace("a.c", "int y = x; return y + 2", "return x + 1");
     assert_eq!(editor.settle(), 0);
     assert_eq!(editor.diagnostics("a.c"), NONE);
 }

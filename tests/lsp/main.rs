@@ -1,5 +1,6 @@
 //! `holds lsp`, end to end.
 
+mod bounds;
 mod callers;
 mod client;
 mod editor;

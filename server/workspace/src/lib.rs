@@ -29,7 +29,7 @@ pub use project::{
 };
 pub use results::{
     Call, Cause, Chain, Check, Demand, Doubt, Failure, Function, Linkage, Location, Need, Note,
-    Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint,
+    Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint, resource_name,
 };
 pub use session::{Change, Session};
 pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};

@@ -69,6 +69,12 @@ pub const CHAIN_STEPS: usize = 1000;
 /// How many of the calls on those chains are pointed at.
 pub const SHOWN_CALLS: usize = 12;
 
+/// The longest text of a budget.
+pub const BUDGET_BYTES: usize = 200;
+
+/// The largest polynomial that is formed to compare a bound with its budget.
+pub const BUDGET_MONOMIALS: usize = 256;
+
 /// How often a session reports results while it is solving.
 pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 

@@ -129,6 +129,8 @@ fn facts(
     let mut lines = contract.clauses();
     lines.extend(contract.exact.then(|| wording::EXACT.into()));
     lines.extend(contract.never_returns.then(|| "never returns".into()));
+    lines.extend(wording::bound_clauses(function));
+    lines.extend(wording::missing_bounds(function).iter().map(ToString::to_string));
     for section in called.iter().flat_map(|it| wording::called_with(it, &|at| places.short(at))) {
         lines.push(format!("{} {}", section.heading, section.lines.join(" · ")).trim_end().into());
     }
@@ -136,11 +138,18 @@ fn facts(
     let mut inner = Vec::new();
     for (index, each) in source.loops.iter().enumerate() {
         let clauses = wording::loop_clauses(function.invariants(index).unwrap_or_default());
-        inner.extend(clauses.into_iter().map(|clause| (line(each.keyword), clause)));
+        let bounds =
+            [wording::variant_clause(function, index), wording::repeats(function, index, true)];
+        let clauses = clauses.into_iter().chain(bounds.into_iter().flatten());
+        inner.extend(clauses.map(|clause| (line(each.keyword), clause)));
     }
     for check in &results.checks {
         let at = &check.location;
-        if at.file == definition.file && definition.range.contains(&at.range.start) {
+        let start = match &check.demand {
+            Demand::Budget { function, .. } => function.source().definition.range().start,
+            _ => at.range.start,
+        };
+        if at.file == definition.file && definition.range.contains(&start) {
             inner.push((places.line_and_column(at).0, wording::headline(check).to_string()));
         }
     }

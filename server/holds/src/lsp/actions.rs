@@ -1,4 +1,4 @@
-//! The code action that writes a loop's invariants into the file.
+//! The code action that writes a loop's invariants and variant into the file.
 
 use holds_syntax::LoopSource;
 use holds_workspace::{Function, Results};
@@ -54,7 +54,10 @@ fn action(
         return None;
     }
     let keyword = function.source().loops[index].keyword.range().start;
-    let clauses = wording::loop_clauses(function.invariants(index)?);
+    let mut clauses = wording::loop_clauses(function.invariants(index)?);
+    // ACSL has no such functions on integers.
+    let is_acsl = |it: &String| !it.contains("\\log2") && !it.contains("\\pow");
+    clauses.extend(wording::variant_clause(function, index).filter(is_acsl));
     let comments = document.draft.buffer().comments(function.source().definition.range());
     let change = annotate(document.lines(), &comments, keyword, &clauses)?;
     let verb = if change.replaces_own { "Update" } else { "Insert" };

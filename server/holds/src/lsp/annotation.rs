@@ -8,6 +8,7 @@ use std::ops::Range;
 use holds_workspace::Lines;
 
 const MARK: &str = "// holds";
+const VARIANT: &str = "loop variant";
 
 pub struct Change {
     pub range: Range<usize>,
@@ -42,19 +43,22 @@ pub fn annotate(
         let clause = format!("{};", clause.replace("/*", "/ *").replace("*/", "* /"));
         let is_written =
             users.iter().any(|it| it.trim_start_matches([' ', '\t', '@']).starts_with(&clause));
-        (!is_written).then(|| format!("{clause} {MARK}"))
+        let is_second = clause.starts_with(VARIANT) && users.iter().any(|it| it.contains(VARIANT));
+        (!is_written && !is_second).then(|| format!("{clause} {MARK}"))
     }));
     if own.iter().map(|line| line.trim()).eq(&new) {
         return None;
     }
 
     let mut block = Vec::from_iter(new.iter().map(|line| format!("{indent}  {line}")));
-    // Invariants must stand before a variant, so the user's lines go last.
+    // A variant must stand last, whether it is the user's or not.
+    let variant = block.pop_if(|last| last.trim_start().starts_with(VARIANT));
     if let [first, rest @ ..] = &users[..] {
         block.extend((!first.trim().is_empty()).then(|| format!("{indent}  {}", first.trim())));
         block.extend(rest.iter().map(|&line| line.to_owned()));
     }
     let closing = block.pop_if(|last| last.trim_matches([' ', '\t', '@']).is_empty());
+    block.extend(variant);
     let replaces_own = !own.is_empty();
     let mut range = existing.clone().unwrap_or(keyword..keyword);
     if block.is_empty() {

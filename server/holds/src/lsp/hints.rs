@@ -1,4 +1,5 @@
-//! Inlay hints: a loop's invariants, a mark at a proved or pending assert, and `requires` at a precondition.
+//! Inlay hints: a loop's bound and invariants, a mark at a proved or pending check, and `requires`
+//! at a precondition.
 
 use holds_workspace::{Check, Demand, Results, Verdict};
 use tower_lsp::lsp_types::{InlayHint, Range};
@@ -16,10 +17,13 @@ pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayH
         for (index, source) in function.source().loops.iter().enumerate() {
             let facts = function.invariants(index).unwrap_or_default();
             let is_here = source.header.file == function.source().name.file;
-            if is_here && !facts.is_empty() && !source.from_macro {
-                let tooltip = wording::loop_clauses(facts).join("\n");
+            let mut parts = Vec::from_iter(wording::repeats(function, index, false));
+            parts.extend(wording::facts(facts));
+            if is_here && !parts.is_empty() && !source.from_macro {
+                let mut tooltip = wording::loop_clauses(facts);
+                tooltip.extend(wording::repeats(function, index, true));
                 let offset = past(document, source.header.range().end, '{');
-                found.push((offset, shorten(&wording::facts(facts)), tooltip));
+                found.push((offset, shorten(&parts), tooltip.join("\n")));
             }
         }
     }

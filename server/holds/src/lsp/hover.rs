@@ -212,6 +212,8 @@ fn summary(function: &Function) -> Vec<Block> {
         blocks.push(Block::Code(contract.clauses()));
         blocks.extend(contract.exact.then(|| sentence(wording::EXACT)));
         blocks.extend(contract.never_returns.then(|| sentence("never returns")));
+        blocks.push(Block::Code(wording::bound_clauses(function)));
+        blocks.extend(wording::missing_bounds(function).into_iter().map(Block::Sentence));
     }
     blocks.extend(caveat(function));
     blocks
@@ -222,7 +224,11 @@ fn invariants(function: &Function, index: usize) -> Vec<Block> {
         clauses if clauses.is_empty() => sentence("no invariant was found for this loop"),
         clauses => Block::Code(clauses),
     });
-    found.into_iter().chain(caveat(function)).collect()
+    let bounds = [
+        wording::variant_clause(function, index).map(|it| Block::Code(vec![it])),
+        wording::repeats(function, index, true).map(|it| sentence(&it)),
+    ];
+    found.into_iter().chain(bounds.into_iter().flatten()).chain(caveat(function)).collect()
 }
 
 fn verdict(check: &Check) -> Vec<Block> {

@@ -10,6 +10,7 @@ mod fixes;
 mod frames;
 mod hints;
 mod hover;
+mod lenses;
 mod publisher;
 mod reproducers;
 mod server;

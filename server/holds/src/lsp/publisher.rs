@@ -62,6 +62,10 @@ impl Publisher {
             let client = self.client.clone();
             tokio::spawn(async move { client.inlay_hint_refresh().await });
         }
+        if state.abilities.refreshes_lenses && !state.documents.is_empty() {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.code_lens_refresh().await });
+        }
         if snapshot.done {
             state.published = snapshot.revision;
         }

@@ -11,7 +11,7 @@ use super::edits::Editing;
 use super::hover::Outline;
 use super::settings::{Abilities, Settings, encoding_name};
 use super::state::Shared;
-use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, reproducers, stacks};
+use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, lenses, reproducers, stacks};
 
 pub struct Server {
     pub client: Client,
@@ -73,6 +73,7 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         code_action_provider: Some(actions.into()),
         execute_command_provider: Some(ExecuteCommandOptions {
             commands: vec![stacks::COMMAND.into(), reproducers::COMMAND.into()],
@@ -190,6 +191,16 @@ impl LanguageServer for Server {
         self.shared.settle(SETTLING_WAIT).await;
         Ok(self.shared.current(&params.text_document.uri).await?.map(|(document, snapshot)| {
             hints::hints(&document, &snapshot.in_file(&document.identity), params.range)
+        }))
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        if !self.shared.lock().settings.shows_lenses() {
+            return Ok(Some(Vec::new()));
+        }
+        self.shared.settle(SETTLING_WAIT).await;
+        Ok(self.shared.current(&params.text_document.uri).await?.map(|(document, snapshot)| {
+            lenses::lenses(&document, &snapshot.in_file(&document.identity))
         }))
     }
 

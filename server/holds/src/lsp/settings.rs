@@ -20,6 +20,7 @@ pub struct Abilities {
     pub versioned_edits: bool,
     pub creates_files: bool,
     pub refreshes_hints: bool,
+    pub refreshes_lenses: bool,
     pub watches_files: bool,
 }
 
@@ -45,6 +46,7 @@ impl Abilities {
             versioned_edits: workspace.workspace_edit.and_then(|it| it.document_changes)
                 == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
+            refreshes_lenses: workspace.code_lens.and_then(|it| it.refresh_support) == Some(true),
             watches_files: watching.and_then(|it| it.dynamic_registration) == Some(true),
         }
     }
@@ -73,6 +75,7 @@ enum Severity {
 pub struct Settings {
     unknown_severity: Severity,
     inlay_hints: Option<bool>,
+    code_lens: Option<bool>,
     includes: Vec<PathBuf>,
     defines: Vec<String>,
     assert_macros: Vec<String>,
@@ -112,6 +115,10 @@ impl Settings {
 
     pub fn shows_hints(&self) -> bool {
         self.inlay_hints != Some(false)
+    }
+
+    pub fn shows_lenses(&self) -> bool {
+        self.code_lens != Some(false)
     }
 
     /// A relative include folder is looked for in each of `folders`.

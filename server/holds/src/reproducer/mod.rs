@@ -139,7 +139,7 @@ impl<'a> Reproducer<'a> {
         }
         let check = match &self.check.demand {
             Demand::Call { requirement, .. } => requirement,
-            Demand::Own(_) => at,
+            Demand::Own(_) | Demand::Budget { .. } => at,
         };
         let line = &check.text[..check.range.start].rsplit('\n').next().unwrap_or_default();
         if matches!(self.check.demand, Demand::Own(CheckKind::Assert) | Demand::Call { .. })

@@ -20,7 +20,7 @@ pub fn headline(check: &Check, failure: &Failure) -> Prose {
         Demand::Call { callee, .. } => {
             condition.words(", which ").code(callee).words(" requires, fails")
         }
-        Demand::Own(CheckKind::Assert) => condition.words(" fails"),
+        Demand::Own(CheckKind::Assert) | Demand::Budget { .. } => condition.words(" fails"),
         Demand::Own(CheckKind::Error) => condition.words(" is reached"),
         Demand::Own(CheckKind::Bounds) => {
             Prose::new("the index is out of bounds: ").then(condition).words(" fails")

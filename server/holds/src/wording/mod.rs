@@ -1,6 +1,7 @@
 //! Results in a C programmer's words, the same in the terminal and in the editor.
 
 mod acsl;
+mod bounds;
 mod c;
 mod calls;
 mod contract;
@@ -9,6 +10,10 @@ mod prose;
 mod reason;
 
 pub use self::acsl::{acsl, as_operand};
+pub use self::bounds::{
+    bound_clauses, bounds_headline, bounds_of, growth, loop_bound, missing_bounds, obstacle,
+    obstacle_span, repeats, variant_clause,
+};
 pub use self::c::c_condition;
 pub use self::calls::{called_with, no_stacks, stack_title, stacks_headline, stacks_text};
 pub use self::contract::{Contract, EXACT, facts, loop_clauses};

@@ -43,6 +43,9 @@ pub fn headline(check: &Check) -> Prose {
     }
     let subject = match &check.demand {
         Demand::Call { callee, .. } => condition.words(", which ").code(callee).words(" requires"),
+        Demand::Budget { .. } => {
+            Prose::new("the budget ").then(condition).words(" of ").code(check.function)
+        }
         Demand::Own(CheckKind::Assert) => condition,
         Demand::Own(CheckKind::Error) => {
             Prose::new("that ").then(condition).words(" is never reached")
@@ -62,6 +65,9 @@ pub fn headline(check: &Check) -> Prose {
         (Verdict::Unknown(_) | Verdict::Fails(_), _) => Prose::new("cannot prove ").then(subject),
         (Verdict::Proved(_), _) | (_, Demand::Own(CheckKind::Error)) => {
             Prose::new("proved ").then(subject)
+        }
+        (Verdict::Unreachable(_), Demand::Budget { .. }) => {
+            Prose::new("no run reaches ").code(check.function)
         }
         (Verdict::Unreachable(_), Demand::Call { .. }) => Prose::new("no run reaches this call"),
         (Verdict::Unreachable(_), _) if check.is_implicit() => {
@@ -105,7 +111,7 @@ pub fn reason(check: &Check, doubt: &Doubt) -> Prose {
         Cause::Found(Reason::NotImplied(Some(lost))) => loss(lost),
         Cause::Found(Reason::NotImplied(None)) => Prose::new(match check.demand {
             Demand::Own(CheckKind::Error) => "nothing that is known here rules it out",
-            Demand::Own(_) | Demand::Call { .. } => "it does not follow from what is known here",
+            _ => "it does not follow from what is known here",
         }),
         Cause::Found(Reason::Undecided) => {
             Prose::new("the solver could not decide it, as is common with non-linear arithmetic")
@@ -114,6 +120,10 @@ pub fn reason(check: &Check, doubt: &Doubt) -> Prose {
             shortfall(cause)
         }
         Cause::Unanswered(None) => Prose::new("the analysis gave no answer for it"),
+        Cause::Bound => match &check.demand {
+            Demand::Budget { function, resource } => super::bounds::found(function, *resource),
+            _ => Prose::new("no bound was found"),
+        },
         Cause::Skipped(why) => skipped(check.function, why),
     })
 }

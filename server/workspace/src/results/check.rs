@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use holds_engines::{CheckSite, Fact};
+use holds_engines::{CheckSite, Fact, Resource};
 use holds_ir::{CheckId, CheckKind};
 
 use super::failure::Failure;
@@ -17,6 +17,8 @@ pub enum Demand<'a> {
     Own(CheckKind),
     /// That a call meets the precondition of `callee` which stands at `requirement`.
     Call { callee: &'a str, requirement: Location<'a> },
+    /// That `function` uses no more of `resource` than a comment before it allows.
+    Budget { function: Function<'a>, resource: Resource },
 }
 
 #[derive(Clone)]
@@ -65,20 +67,22 @@ impl Check<'_> {
     pub fn is_implicit(&self) -> bool {
         !matches!(
             self.demand,
-            Demand::Own(CheckKind::Assert | CheckKind::Error) | Demand::Call { .. }
+            Demand::Own(CheckKind::Assert | CheckKind::Error)
+                | Demand::Call { .. }
+                | Demand::Budget { .. }
         )
     }
 }
 
 impl<'a> Function<'a> {
-    /// Its own checks, and the preconditions of its calls, in the order of the text.
+    /// Its own checks and budgets, and the preconditions of its calls, in the order of the text.
     pub fn checks(&self) -> Vec<Check<'a>> {
         let own = self.source().checks.iter().zip((0..).map(CheckId)).map(|(check, id)| {
             let lowered = self.procedure().and_then(|it| it.checks.get(id.index()));
             let demand = Demand::Own(lowered.map_or(CheckKind::Assert, |it| it.kind));
             self.check(CheckSite::Own(id), self.locate(check.span), demand, &check.text)
         });
-        let mut checks: Vec<_> = own.chain(self.call_checks()).collect();
+        let mut checks: Vec<_> = own.chain(self.call_checks()).chain(self.budgets()).collect();
         checks.sort_by_key(|check| check.location.range.start);
         checks
     }

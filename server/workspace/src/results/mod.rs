@@ -1,5 +1,6 @@
 //! What is known at one moment. A snapshot never changes, and reading it never waits.
 
+mod budget;
 mod chains;
 mod check;
 mod entry;
@@ -11,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use holds_syntax::NoteKind;
 
+pub use self::budget::resource_name;
 pub use self::check::{Chain, Check, Demand, Need};
 pub use self::failure::{Failure, Linkage, Waypoint};
 pub use self::function::{Call, Function, Location, Requirement, Status};
@@ -69,6 +71,7 @@ impl Snapshot {
     pub fn in_file(&self, file: &Identity) -> Results<'_> {
         let mut results = self.results(|it| it.file() == file, std::slice::from_ref(file));
         results.checks.retain(|check| check.location.file == file);
+        results.notes.retain(|note| note.included_at.file == file || note.location.file == file);
         results
     }
 
@@ -115,10 +118,16 @@ impl Snapshot {
             for note in &source.translation.notes {
                 let location = Location::new(source, note.span);
                 if source.is_one_of(files) || files.contains(location.file) {
-                    let key = (location.file, location.range.start, &note.message);
+                    let key = (location.file, location.range.start, &*note.message);
                     let included_at = Location::new(source, note.in_main);
                     let (kind, message) = (note.kind, &*note.message);
                     notes.entry(key).or_insert(Note { kind, message, location, included_at });
+                }
+            }
+            for note in budget::notes(source) {
+                if source.is_one_of(files) || files.contains(note.location.file) {
+                    let key = (note.location.file, note.location.range.start, note.message);
+                    notes.entry(key).or_insert(note);
                 }
             }
         }

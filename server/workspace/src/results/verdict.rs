@@ -59,6 +59,8 @@ pub enum Cause<'a> {
     Found(&'a Reason),
     /// A function that had to answer for it did not.
     Unanswered(Option<&'a Shortfall>),
+    /// The bound that was found is not within the budget, or none was found.
+    Bound,
     /// Its function could not be lowered, for this reason.
     Skipped(&'a str),
 }

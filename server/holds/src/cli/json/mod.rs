@@ -1,16 +1,15 @@
 //! The JSON report. Scripts depend on it: fields may be added, and none changes its meaning.
 
-use std::collections::BTreeMap;
+mod function;
 
-use holds_engines::{Estimate, Resource};
 use holds_workspace::{
-    Call, CalledWith, Check, Demand, Failure, Function, Results, Snapshot, Status, Verdict,
-    check_name,
+    Call, CalledWith, Check, Demand, Failure, Results, Snapshot, Verdict, check_name,
 };
 use serde::Serialize;
 
+use self::function::{FunctionEntry, function};
 use super::places::Places;
-use crate::wording::{self, Contract};
+use crate::wording;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -98,30 +97,6 @@ enum CallDetail<'a> {
     Facts(Vec<String>),
 }
 
-#[derive(Default, Serialize)]
-struct FunctionEntry<'a> {
-    file: String,
-    line: usize,
-    name: &'a str,
-    status: &'static str,
-    reason: Option<String>,
-    requires: Vec<String>,
-    ensures: Vec<String>,
-    exact: bool,
-    assigns: Vec<String>,
-    never_returns: bool,
-    loops: Vec<LoopEntry>,
-    bounds: BTreeMap<&'static str, BoundEntry>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    called_with: Option<Vec<CallEntry<'a>>>,
-}
-
-#[derive(Serialize)]
-struct LoopEntry {
-    line: usize,
-    invariants: Vec<String>,
-}
-
 #[derive(Serialize)]
 struct NoteEntry<'a> {
     file: String,
@@ -177,6 +152,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
     let (line, column) = places.line_and_column(&check.location);
     let (kind, callee) = match check.demand {
         Demand::Own(kind) => (check_name(kind), None),
+        Demand::Budget { .. } => ("budget", None),
         Demand::Call { callee, .. } => ("call", Some(callee)),
     };
     let (by, doubt) = match &check.verdict {
@@ -232,74 +208,4 @@ fn run<'a>(failure: &Failure<'a>, places: &Places) -> RunEntry<'a> {
 fn call<'a>(call: &Call<'a>, detail: CallDetail<'a>, places: &Places) -> CallEntry<'a> {
     let (line, column) = places.line_and_column(&call.location);
     CallEntry { file: places.name(call.location.path), line, column, caller: call.caller, detail }
-}
-
-#[derive(Serialize)]
-struct BoundEntry {
-    upper: Vec<String>,
-    lower: Vec<String>,
-    degree: Option<u32>,
-}
-
-fn bounds(function: &Function) -> BTreeMap<&'static str, BoundEntry> {
-    let Status::Solved(report) = function.status() else { return BTreeMap::new() };
-    let entries = report.facts.bounds.resources.iter().filter_map(|(resource, bound)| {
-        let name = match resource {
-            Resource::Steps => "steps",
-            Resource::StackDepth => "stack_depth",
-            Resource::HeapPeak => "heap_peak",
-            Resource::Ticks => "ticks",
-            Resource::TicksPeak => "ticks_peak",
-            Resource::Heap => return None,
-        };
-        let text = |estimate: &Estimate| wording::acsl(&estimate.value);
-        let degree = bound.upper.as_ref().ok().and_then(|it| it.growth.polynomial_degree());
-        let (upper, lower) =
-            (bound.upper.iter().map(text).collect(), bound.lower.iter().map(text).collect());
-        Some((name, BoundEntry { upper, lower, degree }))
-    });
-    entries.collect()
-}
-
-/// A function that the entry point does not reach is left out.
-fn function<'a>(
-    function: &Function<'a>,
-    called: Option<&CalledWith<'a>>,
-    places: &Places,
-) -> Option<FunctionEntry<'a>> {
-    let (status, reason) = match function.status() {
-        Status::Solved(report) => match &report.shortfall {
-            None => ("analysed", None),
-            Some(shortfall) => ("partial", Some(wording::shortfall(shortfall).to_string())),
-        },
-        Status::Skipped(reason) => ("skipped", Some(reason.into())),
-        Status::Unreached | Status::Pending => return None,
-    };
-    let line = |span| places.line_and_column(&function.locate(span)).0;
-    let loops = function.source().loops.iter().enumerate().map(|(index, source)| LoopEntry {
-        line: line(source.keyword),
-        invariants: wording::facts(function.invariants(index).unwrap_or_default()),
-    });
-    let entry = FunctionEntry {
-        file: places.name(function.locate(function.source().name).path),
-        line: line(function.source().name),
-        name: function.name(),
-        status,
-        reason,
-        loops: loops.collect(),
-        bounds: bounds(function),
-        called_with: called.map(|called| {
-            let frames = called.calls.iter();
-            frames
-                .map(|it| call(&it.call, CallDetail::Facts(wording::facts(&it.facts)), places))
-                .collect()
-        }),
-        ..FunctionEntry::default()
-    };
-    Some(match Contract::of(function) {
-        Some(Contract { requires, ensures, assigns, never_returns, exact, .. }) => {
-            FunctionEntry { requires, ensures, exact, assigns, never_returns, ..entry }
-        }
-        None => entry,
-    })
 }
