@@ -1,5 +1,6 @@
 //! What `holds check` says about programs, read from its JSON as any script would.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 
@@ -61,6 +62,14 @@ pub struct Stacks {
 pub struct Loop {
     pub line: usize,
     pub invariants: Vec<String>,
+    pub iterations: Option<String>,
+    pub variant: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Bound {
+    pub upper: Vec<String>,
+    pub lower: Vec<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -72,6 +81,7 @@ pub struct Function {
     pub requires: Vec<String>,
     pub ensures: Vec<String>,
     pub loops: Vec<Loop>,
+    pub bounds: BTreeMap<String, Bound>,
 }
 
 #[derive(Debug, Default, Deserialize)]

@@ -1,7 +1,7 @@
 //! Compares holds with gcc on generated programs.
 //!
 //! On every run of gcc's build, up to any undefined behaviour: the interpreter does the same, no
-//! `proved` check fails, no `unreachable` one is reached, and every shown fact is true. The
+//! `proved` check fails, no `unreachable` one is reached, and every shown fact and bound is true. The
 //! reproducer of a check that `fails` stops at it. A disagreement is printed with the saved program,
 //! whose name has its seed; `cargo xtask gcc 1 SEED` runs it again.
 //! `HOLDS_BINARY` names another build of `holds check` to compare.
@@ -47,7 +47,18 @@ const PROGRAMS_PER_RECKLESS: u64 = 4;
 fn generated_programs_agree_with_gcc() {
     let report = sweep(0..QUICK_PROGRAMS, BATCH, compare_generated);
     assert!(report.disagreements.is_empty(), "{report}");
-    let facts = ["ensures", "invariant", "called with", "need", "value", "stack"];
+    let facts = [
+        "ensures",
+        "invariant",
+        "called with",
+        "need",
+        "value",
+        "stack",
+        "upper bound",
+        "lower bound",
+        "iterations",
+        "variant",
+    ];
     let checks = ["checks proved", "checks unreachable", "failures reproduced"].map(str::to_owned);
     for covered in checks.into_iter().chain(facts.map(|kind| format!("tests of {kind}"))) {
         assert!(report.total(&covered) > 0, "no {covered}:\n{report}");

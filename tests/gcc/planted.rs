@@ -112,6 +112,33 @@ void f(int n) {
 }
 
 #[test]
+fn a_loop_that_is_taken_to_be_shorter_or_longer_gives_wrong_bounds() {
+    let functions = "\
+void f(int n) {
+    for (int i = 0; i < n; i += 2) {
+    }
+}
+";
+    assert_eq!(faults(functions, None), []);
+    let wrong = [("+= 3", "upper bound"), ("+= 3", "iterations"), ("+= 1", "lower bound")];
+    for (believed, kind) in wrong {
+        let report = on_large_stack(|| compare(&[planted(functions, Some(("+= 2", believed)))]));
+        assert!(report.total(&format!("false facts of {kind}")) > 0, "no {kind}:\n{report}");
+    }
+}
+
+#[test]
+fn an_allocation_that_is_taken_to_be_smaller_gives_a_wrong_bound() {
+    let functions = "\
+void f(int n) {
+    void *block = __builtin_malloc(32);
+    __builtin_free(block);
+}
+";
+    check(functions, "32", "31", Fault::Fact);
+}
+
+#[test]
 fn a_need_that_is_too_weak_is_a_false_fact() {
     let functions = "\
 void f(int n) {

@@ -82,6 +82,7 @@ impl Generator {
         let seed = self.seed;
         let declarations = [
             ("lent_", format!("extern int *lent_{seed};\n")),
+            ("tick(", "void (tick)(int);\n".to_owned()),
             ("lend_", format!("void lend_{seed}(int *);\n")),
             ("change_", format!("void change_{seed}(int *);\n")),
             (

@@ -83,6 +83,28 @@ impl Generator {
         self.inside_loop = was_inside;
     }
 
+    /// Fills, copies or searches an array, which gives quantified facts.
+    pub fn array_loop(&mut self) {
+        if self.scope.arrays.is_empty() {
+            self.array_declaration();
+        }
+        let arrays = self.scope.arrays.clone();
+        let (array, other, index) = (self.pick(&arrays), self.pick(&arrays), self.fresh("i"));
+        let (end, value) = (self.random.usize(2..=ARRAY_LENGTH), self.atom());
+        self.counter("int", &index, "0");
+        self.line(format!("for (; {index} < {end}; {index}++) {{"));
+        let statement = match self.random.u32(..5) {
+            0 => format!("if ({array}[{index}] == {value}) break;"),
+            1 => format!("{array}[{index}] = {index};"),
+            2 => format!("{array}[{index}] = {other}[{index}];"),
+            _ => format!("{array}[{index}] = {value};"),
+        };
+        self.line(statement);
+        self.line("}");
+        let element = self.random.usize(..ARRAY_LENGTH);
+        self.probe_of(&format!("{array}[{element}]"));
+    }
+
     fn counter(&mut self, ty: &str, name: &str, start: &str) {
         self.line(format!("{ty} {name} = {start};"));
         self.scope.readable.push(name.to_owned());

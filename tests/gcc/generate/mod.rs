@@ -11,6 +11,7 @@ mod expressions;
 mod functions;
 mod loops;
 mod recursion;
+mod resources;
 mod scope;
 mod statements;
 
@@ -84,6 +85,7 @@ fn generate_at_risk(seed: u64, risk: u32) -> Subject {
     }
     let code = std::mem::take(&mut generator.lines).join("\n");
     let text = format!("#include <assert.h>\n{}{code}\n", generator.aliasing_declarations(&code));
+    generator.line(resources::TICK);
     generator.functions_out_of_sight();
     generator.driver(closed);
     let draft = Subject::new(seed, &text, &(generator.lines.join("\n") + "\n"));

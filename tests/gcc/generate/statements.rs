@@ -35,6 +35,8 @@ impl Generator {
             65..70 => self.jump(),
             70..85 if self.spicy() || self.chance(10) => self.aliasing_statement(),
             85..87 if may_nest => self.shadowing_block(),
+            87..94 => self.resource_statement(),
+            94..98 if may_nest => self.array_loop(),
             _ => self.assignment(),
         }
     }

@@ -149,11 +149,15 @@ impl<'a> Parser<'a> {
             "\\null" => "((void *)0)".to_owned(),
             "\\true" => "1".to_owned(),
             "\\false" => "0".to_owned(),
-            function @ ("\\max" | "\\min") => {
+            function @ ("\\max" | "\\min" | "\\pow") => {
                 self.expect("(")?;
                 let (left, right) = (self.expression_before(",")?, self.expression_before(")")?);
                 format!("wide_{}({left}, {right})", &function[1..])
             }
+            "\\log2" => format!(
+                "wide_log2({})",
+                self.expect("(").and_then(|_| self.expression_before(")"))?
+            ),
             "\\forall" => {
                 let name = self.expect("integer").and_then(|_| self.next())?;
                 let claim = self.expect(";").and_then(|_| self.expression())?;

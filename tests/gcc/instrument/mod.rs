@@ -1,6 +1,7 @@
 //! Rewrites a program so that, compiled, it reports its events and tests every shown fact.
 
 mod acsl;
+mod bounds;
 mod frames;
 
 use crate::claims::{Claims, Function};
@@ -85,6 +86,7 @@ impl Writer<'_> {
             opening += &format!("REQUIRE({});\n", self.condition(condition)?);
         }
         opening += &self.keep_needs(claimed)?;
+        opening += &self.keep_bounds(claimed)?;
         let saves = self.entry_values.iter().enumerate();
         let saves: String =
             saves.map(|(index, it)| format!("SAVE(old_{index}, {it});\n")).collect();
@@ -141,20 +143,24 @@ impl Writer<'_> {
         let claimed = function.loops.iter().find(|it| it.line == number);
         let invariants =
             self.tests(number, ("invariant", ""), claimed.map_or(&[], |it| &it.invariants), &[])?;
-        let head = format!("({{ event('H', {number}); {invariants} }})");
+        let [before, laps] = self.laps(number, claimed)?;
+        let head = format!("({{ event('H', {number}); {invariants} {laps} }})");
         let line = line.trim_start();
         Ok(if let Some(rest) = line.strip_prefix("assert(") {
             format!("CHECK({number}, {rest}")
         } else if let Some(rest) = line.strip_prefix("while (") {
-            format!("while ({head}, {rest}")
+            format!("{before}while ({head}, {rest}")
         } else if line == "do {" {
-            format!("do {{ {head};")
+            format!("{before}do {{ {head};")
         } else if let Some((start, rest)) =
             line.split_once(';').filter(|_| line.starts_with("for ("))
         {
-            format!("{start}; {head}, {}{rest}", if rest.starts_with(';') { "1" } else { "" })
+            format!(
+                "{before}{start}; {head}, {}{rest}",
+                if rest.starts_with(';') { "1" } else { "" }
+            )
         } else {
-            line.to_owned()
+            bounds::with_steps(line)
         })
     }
 

@@ -42,11 +42,67 @@ static void judge(int fact, int truth) {
     if (truth == 0) printf("X %d\n", fact);
 }
 
-// An activation: the line that it stands at, and the truth of facts that wait to be judged.
-struct frame { const char *function; int line; signed char *kept; struct frame *parent; };
+enum { STEPS, STACK_DEPTH, HEAP_PEAK, HEAP, TICKS, TICKS_PEAK, RESOURCES };
+struct limit { int is_known, fact; __int128 value; };
+
+// An activation: the line that it stands at, the truth of facts that wait to be judged, its bounds,
+// and what it has used so far.
+struct frame {
+    const char *function; int line; signed char *kept; struct frame *parent;
+    long earlier_jumps, used[RESOURCES];
+    struct limit upper[RESOURCES], lower[RESOURCES];
+};
 static struct frame driver_frame = {"driver", 0, 0, &driver_frame}, *top = &driver_frame;
 
-static void pop(struct frame *frame) { top = frame->parent; }
+// Backward `goto`s. Which node heads such a cycle is open, so they count towards lower bounds only.
+static long jumps;
+
+// Each wrong bound is reported once. HEAP and TICKS speak of the moment of return.
+static void test_upper_bound(struct frame *frame, int resource) {
+    struct limit *most = &frame->upper[resource];
+    if (most->is_known) judge(most->fact, most->is_known = frame->used[resource] <= most->value);
+}
+
+static void test_upper_bounds(void) {
+    long depth = 1;
+    for (struct frame *frame = top; frame != &driver_frame; frame = frame->parent, depth++) {
+        long *used = frame->used;
+        if (depth > used[STACK_DEPTH]) used[STACK_DEPTH] = depth;
+        if (used[HEAP] > used[HEAP_PEAK]) used[HEAP_PEAK] = used[HEAP];
+        if (used[TICKS] > used[TICKS_PEAK]) used[TICKS_PEAK] = used[TICKS];
+        for (int resource = 0; resource < RESOURCES; resource++)
+            if (resource != HEAP && resource != TICKS) test_upper_bound(frame, resource);
+    }
+}
+
+static void use(int resource, long amount) {
+    for (struct frame *frame = top; frame != &driver_frame; frame = frame->parent)
+        frame->used[resource] += amount;
+    test_upper_bounds();
+}
+
+static void step(void) { use(STEPS, 1); }
+
+static void pop(struct frame *frame) {
+    for (int resource = 0; resource < RESOURCES; resource++) {
+        struct limit *least = &frame->lower[resource];
+        long more = resource == STEPS ? jumps - frame->earlier_jumps : 0;
+        test_upper_bound(frame, resource);
+        if (least->is_known) judge(least->fact, frame->used[resource] + more >= least->value);
+    }
+    top = frame->parent;
+}
+
+// A block's size lies before it.
+static void *counted_malloc(unsigned long size) {
+    __int128 *block = __builtin_malloc(sizeof *block + size);
+    step();
+    use(HEAP, *block = size);
+    return block + 1;
+}
+
+static void counted_free(__int128 *block) { step(); use(HEAP, -block[-1]); }
+static void counted_tick(int amount) { step(); use(TICKS, amount); }
 
 static struct frame *caller(struct frame *frame, int depth) {
     while (depth--) frame = frame->parent;
@@ -63,7 +119,23 @@ static int was_met(struct frame *frame, int slot, const char *owner, const char 
 int __VERIFIER_nondet_int(void) { return inputs[inputs_taken++ % INPUTS_PER_RUN]; }
 static __int128 wide_max(__int128 a, __int128 b) { return a > b ? a : b; }
 static __int128 wide_min(__int128 a, __int128 b) { return a < b ? a : b; }
+static __int128 wide_log2(__int128 a) { return a > 1 ? 1 + wide_log2(a / 2) : 0; }
+static __int128 wide_pow(__int128 base, __int128 exponent) {
+    __int128 power = 1;
+    while (exponent-- > 0) power *= base;
+    return power;
+}
 
+#define HAS_TICK
+#define tick(amount) counted_tick(amount)
+#define __builtin_malloc(size) counted_malloc(size)
+#define __builtin_free(block) counted_free(block)
+#define __builtin_memmove(...) (step(), __builtin_memmove(__VA_ARGS__))
+#define __builtin_memset(...) (step(), __builtin_memset(__VA_ARGS__))
+#define BOUND(slot, fact, value) TRY(frame.slot = ((struct limit){assumed, fact, value}))
+#define VARIANT(last, fact, now) \
+    if (last.is_known) FACT(fact, last.value >= 0 && (now) < last.value); \
+    last.is_known = 0; TRY(last = ((struct limit){1, fact, now}))
 #define W(value) ((__int128)0 + (value))
 #define TRY(statement) inside_fact = 1; if (!sigsetjmp(no_value, 0)) { statement; } inside_fact = 0
 // A bit-field has no type that can be declared, and the comma gives it one.
@@ -74,8 +146,8 @@ static __int128 wide_min(__int128 a, __int128 b) { return a < b ? a : b; }
 #define TEST(fact, condition) { int truth = -1; TRY(truth = !!(condition)); judge(fact, truth); }
 #define FACT(fact, condition) if (assumed) TEST(fact, condition)
 #define FRAME(name, slots) \
-    signed char kept[slots + 1]; \
-    __attribute__((cleanup(pop))) struct frame frame = {name, 0, kept, top}; top = &frame
+    signed char kept[slots + 1]; step(); \
+    __attribute__((cleanup(pop))) struct frame frame = {name, 0, kept, top, jumps}; top = &frame
 #define KEEP(slot, condition) kept[slot] = -1; TRY(kept[slot] = !!(condition))
 #define CHECK(line, condition) event((condition) ? 'P' : 'F', line)
 
