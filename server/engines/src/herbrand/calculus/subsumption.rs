@@ -130,10 +130,13 @@ impl Calculus {
         }
         let is_large = |equality: &&Equality| equality.iter().all(|it| !small.contains(&it.base));
         let large = Vec::from_iter(equalities.iter().filter(is_large).copied());
-        if !pairs(&large).any(|(one, other)| (0..2).all(|at| self.part_ways(one[at], other[at]))) {
-            return Knowledge::Little;
+        if pairs(&large).any(|(one, other)| (0..2).all(|at| self.part_ways(one[at], other[at]))) {
+            return self.relation(&large).map_or(Knowledge::Contradiction, Knowledge::Relation);
         }
-        self.relation(&large).map_or(Knowledge::Contradiction, Knowledge::Relation)
+        // Templates that agree on two different terms are equal, whatever is inside them.
+        let cancels = large.len() > 1 && large.iter().all(|[left, right]| left.base == right.base);
+        let relation = cancels.then(|| self.relation(&large)).flatten();
+        relation.map_or(Knowledge::Little, Knowledge::Relation)
     }
 
     /// Whether no template with a large ground term inside gives both, as `f(x, •)` gives `f(x, a)`

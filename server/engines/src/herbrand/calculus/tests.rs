@@ -210,6 +210,19 @@ fn has_template(
             })
 }
 
+/// Whether one of two variables is the same template of the other in every state.
+fn are_related(trees: &Trees, states: &BTreeSet<State>, pair: [usize; 2]) -> bool {
+    let [xs, ys] = pair.map(|at| Vec::from_iter(states.iter().map(|state| state[at])));
+    let varies = |all: &[Tree]| all.iter().any(|it| *it != all[0]);
+    [(&xs, &ys), (&ys, &xs)].into_iter().any(|(wholes, parts)| {
+        match (varies(wholes), varies(parts)) {
+            (false, false) => trees.subterms(wholes[0]).contains(&parts[0]),
+            (true, true) => has_template(trees, wholes, parts, &mut BTreeSet::new()),
+            _ => false,
+        }
+    })
+}
+
 #[test]
 fn it_infers_exactly_what_exhaustive_symbolic_execution_finds() {
     let (mut valid, mut with_templates) = (0, 0);
@@ -230,15 +243,12 @@ fn it_infers_exactly_what_exhaustive_symbolic_execution_finds() {
                 });
                 assert_eq!(left, right, "seed {seed}: {pair:?} is not valid");
             }
-            let trees = &calculus.trees;
-            let expected = [(&xs, &ys), (&ys, &xs)].into_iter().any(|(wholes, parts)| {
-                let varies = |all: &[Tree]| all.iter().any(|it| *it != all[0]);
-                match (varies(wholes), varies(parts)) {
-                    (false, false) => trees.subterms(wholes[0]).contains(&parts[0]),
-                    (true, true) => has_template(trees, wholes, parts, &mut BTreeSet::new()),
-                    _ => false,
-                }
-            });
+            // An equality may break only on a longer run.
+            let expected = are_related(&calculus.trees, &states, pair)
+                && (inferred.is_some() || {
+                    let states = execute(&mut calculus, &graphs, [2, 0], start, 7);
+                    are_related(&calculus.trees, &states, pair)
+                });
             assert_eq!(inferred.is_some(), expected, "seed {seed}: {pair:?}");
             let plain = pair.map(|at| calculus.trees.variable(VARIABLES[at]));
             let verified =
