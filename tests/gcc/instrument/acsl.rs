@@ -29,7 +29,7 @@ const TYPE_WORDS: [&str; 11] = [
 /// Each of `frozen` stands for its own value on entry.
 pub fn to_c(fact: &str, frozen: &[&str], entry_values: &mut Vec<String>) -> Result<String, String> {
     let tokens = tokens(fact);
-    let mut parser = Parser { rest: &tokens, frozen, entry_values };
+    let mut parser = Parser { rest: &tokens, frozen, entry_values, bound: None };
     let translated = parser.expression().and_then(|c| match parser.rest {
         [] => Ok(c),
         [token, ..] => Err(format!("unexpected `{token}`")),
@@ -60,6 +60,8 @@ struct Parser<'a> {
     rest: &'a [&'a str],
     frozen: &'a [&'a str],
     entry_values: &'a mut Vec<String>,
+    /// The variable of the quantifier around.
+    bound: Option<&'a str>,
 }
 
 type Parsed = Result<String, String>;
@@ -160,10 +162,10 @@ impl<'a> Parser<'a> {
             ),
             "\\forall" => {
                 let name = self.expect("integer").and_then(|_| self.next())?;
+                self.bound = Some(name);
                 let claim = self.expect(";").and_then(|_| self.expression())?;
-                format!(
-                    "({{ int all = 1; for (long {name} = -9; {name} < 99; {name}++) all &= {claim}; all; }})"
-                )
+                self.bound = None;
+                format!("({{ int all = 1; EACH({name}) all &= {claim}; all; }})")
             }
             "\\separated" => {
                 let [(a, a_end), (b, b_end)] = [self.span("(")?, self.span(",")?];
@@ -199,7 +201,10 @@ impl<'a> Parser<'a> {
         let inner = self.expression()?;
         self.frozen = frozen;
         closing.iter().try_for_each(|token| self.expect(token).map(drop))?;
-        Ok(self.saved(inner))
+        Ok(match self.bound.filter(|name| tokens(&inner).contains(name)) {
+            Some(name) => format!("ROW({}, {name})", self.saved(format!("TABLE({name}, {inner})"))),
+            None => self.saved(inner),
+        })
     }
 
     fn saved(&mut self, expression: String) -> String {

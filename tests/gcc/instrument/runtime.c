@@ -142,6 +142,14 @@ static __int128 wide_pow(__int128 base, __int128 exponent) {
 #define SAVE(name, value) \
     __typeof__((0, value)) name; int name##_saved = 0; TRY(name = (value); name##_saved = 1)
 #define OLD(name) (name##_saved ? (void)0 : siglongjmp(no_value, 1), name)
+// A quantifier is tried on these indices, and a table keeps a term's value on entry for each.
+enum { FIRST_INDEX = -9, INDICES = 40 };
+struct table { long value[INDICES]; char is_known[INDICES]; };
+#define EACH(k) for (long k = FIRST_INDEX; k < FIRST_INDEX + INDICES; k++)
+#define TABLE(k, term) ({ struct table rows = {0}; EACH(k) { \
+    TRY(rows.value[k - FIRST_INDEX] = (term); rows.is_known[k - FIRST_INDEX] = 1); } rows; })
+#define ROW(table, k) \
+    ((table).is_known[k - FIRST_INDEX] ? (void)0 : siglongjmp(no_value, 1), (table).value[k - FIRST_INDEX])
 #define REQUIRE(condition) TRY(assumed &= !!(condition))
 #define TEST(fact, condition) { int truth = -1; TRY(truth = !!(condition)); judge(fact, truth); }
 #define FACT(fact, condition) if (assumed) TEST(fact, condition)
