@@ -1,7 +1,9 @@
 //! `holds check` and `holds stacks`, end to end.
 
+mod baseline;
 mod bounds;
 mod callers;
+mod doctor;
 mod encodings;
 mod errors;
 mod failures;
@@ -10,11 +12,13 @@ mod reports;
 #[path = "../reproduce.rs"]
 #[allow(dead_code, reason = "other tests use the rest")]
 mod reproduce;
+mod sarif;
 #[path = "../scratch.rs"]
 mod scratch;
 mod settings;
 mod states;
 mod tail_recursion;
+mod terminal;
 
 use std::process::Command;
 

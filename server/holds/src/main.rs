@@ -7,7 +7,7 @@ mod wording;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// The command could not run.
 const REFUSED: u8 = 2;
@@ -27,11 +27,17 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Check the asserts in C files, folders or a compilation database
-    #[command(after_help = "Exit status: 0 every check holds, 1 some check fails or is unknown, \
-        2 the command could not run.")]
+    #[command(after_help = "Exit status: 0 every check holds or is in the baseline, 1 some other \
+        check fails or is unknown, 2 the command could not run.")]
     Check(Box<cli::CheckCommand>),
     /// Show which call stacks reach a line, and with what values
     Stacks(Box<cli::StacksCommand>),
+    /// Show the Z3 in use, and the flags and headers with which files are read
+    #[command(after_help = "Exit status: 0 all is in place, 1 a header is missing, \
+        2 `holds check` could not run.")]
+    Doctor(Box<cli::DoctorCommand>),
+    /// Print a shell's completion script
+    Completions(cli::CompletionsCommand),
     /// Serve the Language Server Protocol on stdin and stdout
     Lsp {
         /// Some clients pass this to every server.
@@ -49,6 +55,8 @@ fn main() -> ExitCode {
     let run = move || match command {
         Command::Check(check) => check.run(),
         Command::Stacks(stacks) => stacks.run(),
+        Command::Doctor(doctor) => doctor.run(),
+        Command::Completions(completions) => completions.run(&Arguments::command()),
         Command::Lsp { solving, .. } => lsp::serve(solving.solving(), solving.analysis()?),
         Command::Worker => Ok(holds_workspace::serve_jobs().map(|()| ExitCode::SUCCESS)?),
     };

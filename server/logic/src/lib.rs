@@ -24,7 +24,7 @@ pub use language::{
 pub use polyhedra::{Affine, Constraint, Polyhedron};
 pub use presburger::{Conjunction, Literal, Solution, Valuation};
 pub use range::Range;
-pub use solver::{Entailment, Model, Satisfiability, Solver};
+pub use solver::{Entailment, Model, Satisfiability, Solver, z3_version};
 
 /// An integer of any size.
 pub type Int = dashu_int::IBig;

@@ -20,7 +20,7 @@ pub use buffer::{Buffer, Identifier, Item};
 pub use frontend::{Files, Frontend};
 pub use limits::STACK_SIZE;
 pub use options::{DataModel, Definition, Options, Target};
-pub use preprocess::built_in_headers;
+pub use preprocess::{Directory, built_in_headers, search_path};
 pub use translation::{
     CallSource, CheckSource, FileId, FunctionSource, LoopSource, Note, NoteKind, SourceFile, Span,
     Translation, ValueSource,

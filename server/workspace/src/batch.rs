@@ -32,7 +32,11 @@ pub enum Refusal {
 /// The results, and the files that the request's paths stand for.
 ///
 /// Other files are read only where a `holds.toml` or a database puts them in the same project.
-pub fn check(request: Request) -> Result<(Snapshot, Vec<Identity>), Refusal> {
+/// `report` hears how many jobs are done, and how many are known so far.
+pub fn check(
+    request: Request,
+    report: impl Fn(usize, usize),
+) -> Result<(Snapshot, Vec<Identity>), Refusal> {
     let (inbox, messages) = mpsc::channel();
     let mut scheduler = Scheduler::new(request.solving, Arc::new(move |it| drop(inbox.send(it))));
     let mut loader = Loader::default();
@@ -55,6 +59,15 @@ pub fn check(request: Request) -> Result<(Snapshot, Vec<Identity>), Refusal> {
     };
     scheduler.start(programs.into_iter().map(progress).collect());
     while let Some(deadline) = scheduler.next_deadline() {
+        let (left, known) = scheduler.programs.iter().fold((0, 0), |(left, known), program| {
+            let unheard = program.rulings.values().filter(|it| it.is_none()).count();
+            let wanted = program.full.priorities.iter().flatten().count();
+            (
+                left + program.full.unsolved().count() + unheard,
+                known + wanted + program.rulings.len(),
+            )
+        });
+        report(known - left, known);
         match messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
             Ok(message) => scheduler.receive(message),
             Err(_) => scheduler.expire(),
@@ -70,7 +83,7 @@ fn refuse_errors(loader: &mut Loader, groups: &[Group]) -> Result<(), Refusal> {
     if errors.is_empty() { Ok(()) } else { Err(Refusal::Problems(errors)) }
 }
 
-fn groups(loader: &mut Loader, paths: &[PathBuf]) -> Vec<Group> {
+pub fn groups(loader: &mut Loader, paths: &[PathBuf]) -> Vec<Group> {
     loader.folders = paths.iter().filter(|path| path.is_dir()).cloned().collect();
     let mut groups = Vec::new();
     for path in paths {

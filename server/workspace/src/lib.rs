@@ -15,6 +15,7 @@ mod program;
 mod project;
 mod results;
 mod session;
+mod setup;
 mod solve;
 mod survey;
 mod threads;
@@ -32,6 +33,7 @@ pub use results::{
     Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint, resource_name,
 };
 pub use session::{Change, Session};
+pub use setup::{Setup, UnitSetup, setup};
 pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};
 pub use survey::{
     CalledWith, Frame, Inquiry, NoStacks, Purpose, Stack, StackQuestion, Stacks, Surveyed,

@@ -3,11 +3,19 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use super::program::ProgramFlags;
-use super::{Format, json, print, reproducers, text};
+use super::baseline::BaselineFlags;
+use super::program::{ProgramFlags, current_folder};
+use super::{Format, json, print, reproducers, sarif, text};
 use crate::wording::is_open;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Report {
+    Text,
+    Json,
+    Sarif,
+}
 
 #[derive(Args)]
 pub struct CheckCommand {
@@ -16,7 +24,7 @@ pub struct CheckCommand {
     paths: Vec<PathBuf>,
     /// How to print the results
     #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    format: Report,
     /// Also print each function's facts, its loop invariants and the checks that hold
     #[arg(long)]
     facts: bool,
@@ -24,11 +32,14 @@ pub struct CheckCommand {
     #[arg(long, value_name = "DIR")]
     reproducers: Option<PathBuf>,
     #[command(flatten)]
+    baseline: BaselineFlags,
+    #[command(flatten)]
     program: ProgramFlags,
 }
 
 impl CheckCommand {
     pub fn run(self) -> anyhow::Result<ExitCode> {
+        let baseline = self.baseline.open()?;
         let Some((snapshot, files, places)) = self.program.analyse(&self.paths, true)? else {
             return Ok(crate::REFUSED.into());
         };
@@ -39,21 +50,36 @@ impl CheckCommand {
         };
         let threads = self.program.solving.solving().workers;
         let called_with = || holds_workspace::called_with(&results.functions, threads);
-        print(
-            self.format,
-            &match self.format {
-                Format::Json => {
-                    json::render(&snapshot, &results, &called_with(), &written, &places) + "\n"
-                }
-                Format::Text => text::render(
+        let acceptance = baseline.map(|it| it.apply(&results, &files)).transpose()?;
+        let none = vec![false; results.checks.len()];
+        let accepted = acceptance.as_ref().map_or(&none, |it| &it.accepted);
+        match self.format {
+            Report::Text => {
+                let called = self.facts.then(called_with);
+                let mut report = text::render(
                     &snapshot,
                     &results,
                     &written,
+                    accepted,
                     &places,
-                    self.facts.then(called_with).as_deref(),
-                ),
-            },
-        )?;
-        Ok(u8::from(results.checks.iter().any(|it| is_open(&it.verdict))).into())
+                    called.as_deref(),
+                );
+                report.extend(acceptance.as_ref().map(|it| text::printable(&it.summary(&results))));
+                print(Format::Text, &report)?;
+            }
+            Report::Json => {
+                let report =
+                    json::render(&snapshot, &results, &called_with(), &written, accepted, &places);
+                print(Format::Json, &(report + "\n"))?;
+            }
+            Report::Sarif => {
+                let root = current_folder()?;
+                let report =
+                    sarif::render(&snapshot, &results, acceptance.as_ref(), &places, &root);
+                print(Format::Json, &report)?;
+            }
+        }
+        let mut checks = results.checks.iter().zip(accepted);
+        Ok(u8::from(checks.any(|(it, accepted)| is_open(&it.verdict) && !accepted)).into())
     }
 }

@@ -1,10 +1,16 @@
 //! The analysis in a terminal or a script.
 
+mod baseline;
 mod check;
+mod completions;
+mod doctor;
+mod finding;
 mod json;
 mod places;
 mod program;
+mod progress;
 mod reproducers;
+mod sarif;
 mod solving;
 mod stacks;
 mod text;
@@ -15,6 +21,8 @@ use anyhow::Context;
 use clap::ValueEnum;
 
 pub use self::check::CheckCommand;
+pub use self::completions::CompletionsCommand;
+pub use self::doctor::DoctorCommand;
 pub use self::solving::SolvingFlags;
 pub use self::stacks::StacksCommand;
 

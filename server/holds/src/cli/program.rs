@@ -8,6 +8,7 @@ use holds_syntax::Definition;
 use holds_workspace::{Identity, Overrides, Refusal, Request, Snapshot, TargetName, resolve};
 
 use super::places::Places;
+use super::progress::Progress;
 use super::{SolvingFlags, report_error};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -48,6 +49,10 @@ pub struct ProgramFlags {
     pub solving: SolvingFlags,
 }
 
+pub fn current_folder() -> anyhow::Result<PathBuf> {
+    std::env::current_dir().context("cannot find the current folder")
+}
+
 impl ProgramFlags {
     /// The results, and the files that `paths` stand for. None once problems have been reported.
     pub fn analyse(
@@ -55,9 +60,13 @@ impl ProgramFlags {
         paths: &[PathBuf],
         wants_verdicts: bool,
     ) -> anyhow::Result<Option<(Snapshot, Vec<Identity>, Places)>> {
-        let here = std::env::current_dir().context("cannot find the current folder")?;
+        let here = current_folder()?;
         let places = Places::new(&here, paths);
-        match holds_workspace::check(self.request(&here, paths, wants_verdicts)?) {
+        let request = self.request(&here, paths, wants_verdicts)?;
+        let progress = Progress::start();
+        let outcome =
+            holds_workspace::check(request, move |done, known| progress.show(done, known));
+        match outcome {
             Ok((snapshot, files)) => Ok(Some((snapshot, files, places))),
             Err(Refusal::UnknownEntry(name)) => bail!("--entry: no function `{name}` is defined"),
             Err(Refusal::Problems(problems)) => {
@@ -69,7 +78,7 @@ impl ProgramFlags {
         }
     }
 
-    fn request(
+    pub fn request(
         &self,
         here: &Path,
         paths: &[PathBuf],

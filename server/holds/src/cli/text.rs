@@ -14,12 +14,13 @@ pub fn error(message: &str) -> String {
     block(Group::with_title(Level::ERROR.primary_title(message))).trim_end().to_owned() + "\n"
 }
 
-/// Facts are printed if there is `called`, which is indexed like the functions. `reproducers` is
-/// indexed like the checks.
+/// Facts are printed if there is `called`, which is indexed like the functions. `reproducers` and
+/// `accepted` are indexed like the checks.
 pub fn render(
     snapshot: &Snapshot,
     results: &Results,
     reproducers: &[Option<String>],
+    accepted: &[bool],
     places: &Places,
     called: Option<&[Option<CalledWith>]>,
 ) -> String {
@@ -39,8 +40,8 @@ pub fn render(
             text += &facts(function, called[index].as_ref(), results, places);
         }
     }
-    for (check, reproducer) in results.checks.iter().zip(reproducers) {
-        if wording::is_open(&check.verdict) {
+    for ((check, reproducer), accepted) in results.checks.iter().zip(reproducers).zip(accepted) {
+        if wording::is_open(&check.verdict) && !accepted {
             text += &open(check, reproducer.as_deref(), places);
         }
     }

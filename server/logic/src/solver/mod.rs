@@ -19,6 +19,7 @@ pub use model::Model;
 use refinement::Refiner;
 use scope::Scope;
 
+pub use self::z3::z3_version;
 use self::z3::{Products, Z3};
 use crate::{Formula, Slicer, Symbol, Term};
 

@@ -29,6 +29,11 @@ pub struct Z3 {
     translated: FxHashMap<Formula, Bool>,
 }
 
+/// Of the library that is loaded, which need not be the one that was linked against.
+pub fn z3_version() -> &'static str {
+    z3::full_version().trim_start_matches("Z3 ")
+}
+
 fn numeral(value: &Int) -> Integer {
     match i64::try_from(value) {
         Ok(small) => Integer::from_i64(small),

@@ -25,14 +25,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use annotation::Clause;
 pub use headers::built_in_headers;
-pub use include::{Lexed, LexedFiles};
+pub use include::{Directory, Lexed, LexedFiles, search_path};
 
 use crate::token::{Atom, Interner, Kind, Token};
 use crate::{FileId, Files, Note, NoteKind, Options, SourceFile, Span, limits};
 use definition::Macro;
 use directive::Conditional;
 use expansion::Context;
-use include::Directory;
 
 /// The files of a unit, and what went wrong in them.
 #[derive(Clone, Default)]

@@ -53,6 +53,10 @@ impl Identity {
         let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
         Self(path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.into()).into())
     }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
 }
 
 type Stamp = Option<(SystemTime, u64)>;

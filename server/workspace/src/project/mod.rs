@@ -88,6 +88,19 @@ impl Project {
         project
     }
 
+    pub fn manifest_path(&self) -> Option<&Path> {
+        self.manifest.as_ref().map(|manifest| &*manifest.path)
+    }
+
+    /// The file that gives the build's flags.
+    pub fn flags_path(&self) -> Option<&Path> {
+        match &self.build {
+            Build::Unknown => None,
+            Build::Database(database) => Some(&database.path),
+            Build::Flags(path, _) => Some(path),
+        }
+    }
+
     pub fn excludes(&self, path: &Path) -> bool {
         self.manifest.as_ref().is_some_and(|manifest| manifest.excludes(path))
     }

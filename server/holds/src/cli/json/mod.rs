@@ -2,12 +2,11 @@
 
 mod function;
 
-use holds_workspace::{
-    Call, CalledWith, Check, Demand, Failure, Results, Snapshot, Verdict, check_name,
-};
+use holds_workspace::{Call, CalledWith, Check, Failure, Results, Snapshot, Verdict};
 use serde::Serialize;
 
 use self::function::{FunctionEntry, function};
+use super::finding;
 use super::places::Places;
 use crate::wording;
 
@@ -45,6 +44,9 @@ struct CheckEntry<'a> {
     run: Option<RunEntry<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reproducer: Option<String>,
+    /// By the baseline.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    accepted: bool,
 }
 
 /// An object whose keys keep their order.
@@ -112,12 +114,13 @@ struct Stats {
     reused: usize,
 }
 
-/// `called` is indexed like the functions, and `reproducers` like the checks.
+/// `called` is indexed like the functions, and `reproducers` and `accepted` like the checks.
 pub fn render(
     snapshot: &Snapshot,
     results: &Results,
     called: &[Option<CalledWith>],
     reproducers: &[Option<String>],
+    accepted: &[bool],
     places: &Places,
 ) -> String {
     let problems = snapshot.problems.iter().map(|problem| NoteEntry {
@@ -136,8 +139,12 @@ pub fn render(
     let functions = results.functions.iter().zip(called);
     let report = Report {
         version: 1,
-        checks: (results.checks.iter().zip(reproducers))
-            .map(|(it, file)| CheckEntry { reproducer: file.clone(), ..check(it, places) })
+        checks: (results.checks.iter().zip(reproducers).zip(accepted))
+            .map(|((it, file), &accepted)| CheckEntry {
+                reproducer: file.clone(),
+                accepted,
+                ..check(it, places)
+            })
             .collect(),
         functions: functions
             .filter_map(|(it, called)| function(it, called.as_ref(), places))
@@ -150,11 +157,7 @@ pub fn render(
 
 fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
     let (line, column) = places.line_and_column(&check.location);
-    let (kind, callee) = match check.demand {
-        Demand::Own(kind) => (check_name(kind), None),
-        Demand::Budget { .. } => ("budget", None),
-        Demand::Call { callee, .. } => ("call", Some(callee)),
-    };
+    let (kind, callee) = finding::kind(check);
     let (by, doubt) = match &check.verdict {
         Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) => (Some(engine.name()), None),
         Verdict::Fails(refutation) => (Some(refutation.by.name()), None),
@@ -186,6 +189,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         chains: chains.collect(),
         inputs: check.failure.map(|it| Values(wording::failing_inputs(it.run))),
         reproducer: None,
+        accepted: false,
         run: check.failure.map(|it| run(&it, places)),
     }
 }
