@@ -1,10 +1,12 @@
 //! The tests and the linters.
 
+use std::path::Path;
+
 use anyhow::Result;
 use xshell::cmd;
 
 use crate::project::{Profile, Project};
-use crate::{npm, package, system, z3};
+use crate::{installed, neovim, npm, package, system, z3};
 
 #[derive(PartialEq)]
 pub enum Screenshot {
@@ -16,21 +18,31 @@ pub fn all_tests(project: &Project) -> Result<()> {
     system::require(&system::FOR_TESTS)?;
     z3::obtain(project)?;
     cmd!(project.shell, "cargo test --workspace --locked --no-fail-fast").run()?;
-    vscode(project, Screenshot::Keep)
+    // Packaging the server that the other tests ran spares a second build of everything.
+    let server = project.server(Profile::Debug);
+    neovim::test(project, &server)?;
+    let packages = packages(project, &server)?;
+    vscode(project, &packages.vsix, Screenshot::Keep)
+}
+
+/// Builds both packages, and tests them.
+pub fn packages(project: &Project, server: &Path) -> Result<package::Packages> {
+    let folder = project.shell.create_dir(project.target.join("packages"))?;
+    let packages = package::both(project, server, &folder)?;
+    installed::packages(project, &packages)?;
+    Ok(packages)
 }
 
 pub fn vscode_alone(project: &Project, screenshot: Screenshot) -> Result<()> {
     system::require(&system::FOR_VSCODE)?;
-    project.build(Profile::Debug)?;
-    vscode(project, screenshot)
+    let vsix = project.shell.create_dir(project.target.join("packages"))?.join("holds.vsix");
+    package::vsix(project, &project.build(Profile::Debug)?, &vsix)?;
+    vscode(project, &vsix, screenshot)
 }
 
-/// Packages the server that the other tests ran, which spares a second build of everything.
-fn vscode(project: &Project, screenshot: Screenshot) -> Result<()> {
+fn vscode(project: &Project, vsix: &Path, screenshot: Screenshot) -> Result<()> {
     let shell = &project.shell;
     let results = shell.create_dir(project.target.join("vscode"))?;
-    let vsix = results.join("holds.vsix");
-    package::vsix(project, &project.server(Profile::Debug), &vsix)?;
     let _inside = shell.push_dir(npm::vscode_test(project)?);
     cmd!(shell, "npm test --silent")
         .env("HOLDS_VSIX", vsix)

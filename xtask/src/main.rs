@@ -1,6 +1,8 @@
 //! Builds, tests and packages holds. Each task obtains what it needs, and can be run again.
 
 mod checks;
+mod installed;
+mod neovim;
 mod npm;
 mod package;
 mod project;
@@ -19,9 +21,12 @@ Usage: cargo xtask TASK
 
   run ARGS...            Build holds and run it, as in `cargo xtask run check FILE`
   build                  Build target/release/holds
-  package                Build target/holds.vsix, the VS Code extension with the server inside
-  test                   Run every test, the one in VS Code included
+  package                Build the VS Code extension and the tarball, in target/
+  test                   Run the tests, with those in editors and those of the packages
   vscode [--screenshot]  Run the test in VS Code alone; --screenshot refreshes docs/screenshot.png
+  neovim                 Run the test in Neovim alone
+  test-packages          Run the tests of the extension's server and the tarball alone
+  test-install           Test `cargo install --git` of the last commit, against the system's Z3
   gcc [PROGRAMS [SEED]]  Compare with gcc on generated programs (10000 of them, from seed 0)
   lint                   Run rustfmt, clippy, ESLint, Prettier and tsc
   z3                     Only obtain the pinned Z3, after which plain `cargo` commands work
@@ -50,14 +55,16 @@ fn perform(project: &Project, words: &[&str]) -> Result<()> {
         [] | ["help" | "--help" | "-h"] => println!("{USAGE}"),
         ["build"] => println!("{}", project.build(Profile::Release)?.display()),
         ["package"] => {
-            let (server, vsix) =
-                (project.build(Profile::Release)?, project.target.join("holds.vsix"));
-            package::vsix(project, &server, &vsix)?;
-            println!("Install it with: code --install-extension {}", vsix.display());
+            let built = package::both(project, &project.build(Profile::Release)?, &project.target)?;
+            println!("For VS Code:   code --install-extension {}", built.vsix.display());
+            println!("For a command: tar -xf {}", built.tarball.display());
         }
         ["test"] => checks::all_tests(project)?,
         ["vscode"] => checks::vscode_alone(project, Screenshot::Keep)?,
         ["vscode", "--screenshot"] => checks::vscode_alone(project, Screenshot::Refresh)?,
+        ["neovim"] => neovim::test(project, &project.build(Profile::Debug)?)?,
+        ["test-packages"] => drop(checks::packages(project, &project.build(Profile::Debug)?)?),
+        ["test-install"] => installed::by_cargo(project)?,
         ["gcc", numbers @ ..] if numbers.len() <= 2 => {
             let number = |index: usize, default: u64| {
                 numbers.get(index).map_or(Ok(default), |word| {

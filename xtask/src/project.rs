@@ -43,8 +43,12 @@ impl Project {
     pub fn build(&self, profile: Profile) -> Result<PathBuf> {
         system::require(&[system::GCC])?;
         z3::obtain(self)?;
-        let release = matches!(profile, Profile::Release).then_some("--release");
-        cmd!(self.shell, "cargo build --package holds {release...}").quiet().run()?;
+        let selection: &[&str] = match profile {
+            // The tests' own selection, so that dependencies keep their features and are reused.
+            Profile::Debug => &["--workspace"],
+            Profile::Release => &["--package", "holds", "--release"],
+        };
+        cmd!(self.shell, "cargo build {selection...}").quiet().run()?;
         Ok(self.server(profile))
     }
 }

@@ -11,15 +11,21 @@ pub struct Package {
 }
 
 pub const GCC: Package = Package { name: "gcc", is_present: || on_path("gcc") };
+pub const CXX: Package = Package { name: "g++", is_present: || on_path("g++") };
 pub const PIP: Package = Package {
     name: "python3-pip",
-    is_present: || {
-        let answer = Command::new("python3").args(["-m", "pip", "--version"]).output();
-        answer.is_ok_and(|answer| answer.status.success())
-    },
+    is_present: || succeeds("python3", &["-m", "pip", "--version"]),
 };
 pub const NPM: Package = Package { name: "npm", is_present: || on_path("npm") };
 pub const STRIP: Package = Package { name: "binutils", is_present: || on_path("strip") };
+pub const NEOVIM: Package = Package { name: "neovim", is_present: || on_path("nvim") };
+pub const Z3: Package =
+    Package { name: "libz3-dev", is_present: || Path::new("/usr/include/z3.h").exists() };
+/// They validate SARIF, and the URIs in it.
+const FOR_SARIF: [Package; 2] = [
+    Package { name: "python3-jsonschema", is_present: || has_module("jsonschema") },
+    Package { name: "python3-rfc3987", is_present: || has_module("rfc3987") },
+];
 pub const CSMITH: [Package; 2] = [
     Package { name: "csmith", is_present: || on_path("csmith") },
     Package {
@@ -30,16 +36,26 @@ pub const CSMITH: [Package; 2] = [
 /// code-server compiles one of its modules.
 pub const FOR_VSCODE: [Package; 3] = [
     Package { name: "chromium", is_present: || on_path("chromium") },
-    Package { name: "g++", is_present: || on_path("g++") },
+    CXX,
     Package { name: "make", is_present: || on_path("make") },
 ];
-pub const FOR_TESTS: [Package; 9] = {
+pub const FOR_TESTS: [Package; 12] = {
     let ([csmith, headers], [chromium, compiler, make]) = (CSMITH, FOR_VSCODE);
-    [GCC, PIP, NPM, STRIP, csmith, headers, chromium, compiler, make]
+    let [schemas, uris] = FOR_SARIF;
+    [GCC, PIP, NPM, STRIP, NEOVIM, schemas, uris, csmith, headers, chromium, compiler, make]
 };
 
 fn on_path(program: &str) -> bool {
     which::which(program).is_ok()
+}
+
+fn succeeds(program: &str, arguments: &[&str]) -> bool {
+    Command::new(program).args(arguments).output().is_ok_and(|answer| answer.status.success())
+}
+
+/// Asks the Python that sees Debian's packages, which need not be the first on PATH.
+fn has_module(name: &str) -> bool {
+    succeeds("/usr/bin/python3", &["-c", &format!("import {name}")])
 }
 
 pub fn missing(packages: &[Package]) -> Vec<&'static str> {
