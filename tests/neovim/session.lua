@@ -18,15 +18,22 @@ local function go_to(text)
   assert(vim.fn.search("\\V" .. text, "c") > 0, "the buffer lacks " .. text)
 end
 
+-- Neovim sends pending edits before a request, and the server is idle once it has answered them.
+local function final_diagnostics()
+  eventually("the server to be idle", function()
+    local _, answer = next(vim.lsp.buf_request_sync(0, "holds/status", nil, GIVE_UP_MS) or {})
+    return answer ~= nil and answer.result.idle
+  end)
+  return vim.diagnostic.get(0)
+end
+
 local function expect_only_diagnostic(text, message, severity)
   go_to(text)
-  local line, column = vim.fn.line(".") - 1, vim.fn.col(".") - 1
-  eventually(message, function()
-    local all = vim.diagnostic.get(0)
-    return #all == 1 and all[1].message:find(message, 1, true) ~= nil and all[1].lnum == line
-  end)
-  local shown = vim.diagnostic.get(0)[1]
-  assert(shown.col == column and shown.severity == severity, vim.inspect(shown))
+  local all = final_diagnostics()
+  assert(#all == 1 and all[1].message:find(message, 1, true), "expected only: " .. message)
+  assert(all[1].lnum == vim.fn.line(".") - 1, "it is on another line")
+  assert(all[1].col == vim.fn.col(".") - 1, "it is in another column")
+  assert(all[1].severity == severity, "it has another severity")
 end
 
 local function floating_text()
@@ -37,7 +44,6 @@ local function floating_text()
       return text
     end
   end
-  return ""
 end
 
 local steps = {}
@@ -48,16 +54,22 @@ end
 step("a failing assert is an error", function()
   vim.g.holds = { unknownSeverity = "warning" }
   vim.cmd("edit sum.c")
+  eventually("the server to start", function()
+    local _, client = next(vim.lsp.buf_get_clients(0))
+    return client ~= nil and client.initialized
+  end)
   expect_only_diagnostic("assert(s != 10)", "fails for n = 4", vim.diagnostic.severity.ERROR)
 end)
 
 step("hover shows the summary", function()
   go_to("sum(")
+  vim.lsp.buf.hover()
+  local text
   eventually("the hover", function()
-    local text = floating_text()
-    vim.lsp.buf.hover()
-    return text:find("==> 2*\\result == n*(n + 1)", 1, true) ~= nil
+    text = floating_text()
+    return text ~= nil
   end)
+  assert(text:find("==> 2*\\result == n*(n + 1)", 1, true), text)
 end)
 
 step("a code action inserts the invariants", function()
@@ -85,9 +97,7 @@ end)
 
 step("a fix clears the diagnostic", function()
   vim.api.nvim_set_current_line("    assert(s != -1);")
-  eventually("no diagnostic", function()
-    return #vim.diagnostic.get(0) == 0
-  end)
+  assert(#final_diagnostics() == 0, "a diagnostic is left")
 end)
 
 for _, each in ipairs(steps) do
