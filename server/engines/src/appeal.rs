@@ -8,7 +8,7 @@ use crate::budget::MAX_BACKWARD_APPEALS;
 use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
-use crate::{Callers, CheckRef, Code, Engine, Finding, Job, Member};
+use crate::{Callers, CheckRef, Code, Engine, Fact, Finding, Job, Member, horn};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Appeal {
@@ -24,6 +24,16 @@ pub struct Appeal {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ruling {
     pub findings: Vec<(CheckRef, Finding)>,
+    /// What a proof found out on its way. It holds in the runs of the first member.
+    pub lemmas: Vec<(CheckRef, Vec<Lemma>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lemma {
+    pub function: holds_ir::Symbol,
+    /// Indexes the function's loops. Without one, the fact is a postcondition.
+    pub of_loop: Option<usize>,
+    pub fact: Fact,
 }
 
 /// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
@@ -53,6 +63,13 @@ pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
     }
     if engines.contains(&Engine::Arrays) {
         ruling.findings.extend(refine(appeal, &ruling.open(appeal)));
+        checkpoint(&ruling);
+    }
+    if engines.contains(&Engine::Horn) {
+        ruling.lemmas = horn::proofs(appeal, &ruling.open(appeal));
+        let proved =
+            ruling.lemmas.iter().map(|(check, _)| (check.clone(), Finding::Proved(Engine::Horn)));
+        ruling.findings.extend(Vec::from_iter(proved));
     }
     ruling
 }

@@ -155,8 +155,14 @@ pub const MAX_INDEXED_EDGES: usize = 600;
 pub const INDEX_WORK: u64 = 300_000;
 pub const SEARCH_WORK: u64 = 150_000;
 pub const UNFOLDING_WORK: u64 = 200_000;
-/// Charged for one projection, and for one attempt to accelerate.
-pub const PIECE_WORK: usize = 60;
+/// In nodes. A larger formula is not projected.
+pub const MAX_PROJECTED: usize = 160;
+
+pub fn projection_work(nodes: usize) -> usize {
+    50 + nodes * nodes / 8
+}
+
+/// Charged for one attempt to accelerate.
 pub const ACCELERATION_WORK: usize = 200;
 pub const MAX_INDEX: usize = 8;
 /// How many convex pieces one index may add, and one step from one piece.
@@ -195,3 +201,15 @@ pub const MAX_BOUND_BASES: usize = 12;
 pub const MAX_BOUND_FACES: usize = 5;
 /// A function with more tests does not get them tried as invariants.
 pub const MAX_BOUNDING_TESTS: usize = 32;
+
+/// In Z3's own units, for one check.
+pub const HORN_WORK: u32 = 2_000_000;
+pub const MAX_HORN_CLAUSES: usize = 60;
+pub const MAX_HORN_CHECKS: usize = 3;
+pub const MAX_LEMMAS_SHOWN: usize = 6;
+pub const GUESSES_WORK: u64 = 200_000;
+/// For each predicate.
+pub const MAX_GUESSES: usize = 60;
+pub const MAX_SAMPLES: usize = 160;
+pub const SAMPLE_RUNS: u64 = 60;
+pub const SAMPLE_FUEL: u64 = 2_000;

@@ -16,16 +16,18 @@ pub enum Engine {
     Execution,
     BoundedIndex,
     Arrays,
+    Horn,
 }
 
 impl Engine {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Fixpoint,
         Self::Cra,
         Self::Herbrand,
         Self::Execution,
         Self::BoundedIndex,
         Self::Arrays,
+        Self::Horn,
     ];
 
     pub fn name(self) -> &'static str {
@@ -36,6 +38,7 @@ impl Engine {
             Self::Execution => "execution",
             Self::BoundedIndex => "bounded-index",
             Self::Arrays => "arrays",
+            Self::Horn => "horn",
         }
     }
 }

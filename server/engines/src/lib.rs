@@ -18,6 +18,7 @@ mod facts;
 mod fixpoint;
 mod function;
 mod herbrand;
+mod horn;
 mod job;
 mod memory;
 mod model;
@@ -32,7 +33,7 @@ mod testing;
 mod transition;
 mod witness;
 
-pub use appeal::{Appeal, Ruling, hear};
+pub use appeal::{Appeal, Lemma, Ruling, hear};
 pub use bounds::{Bound, Bounds, Estimate, Growth, LoopBound, Obstacle, Resource};
 pub use component::solve;
 pub use execution::{

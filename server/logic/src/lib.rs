@@ -15,7 +15,8 @@ mod solver;
 pub use closed_form::Fraction;
 pub use elimination::Cube;
 pub use hull::{
-    Congruence, affine_hull, congruence_hull, convex_hull, faces_around, implicant, polynomial_hull,
+    Congruence, affine_hull, congruence_hull, convex_hull, equations_through, faces_around,
+    implicant, polynomial_hull,
 };
 pub use language::{
     Atom, Compound, Domain, Formula, Monomial, Operator, Packed, Shape, Slicer, Substitution,
@@ -24,7 +25,7 @@ pub use language::{
 pub use polyhedra::{Affine, Constraint, Polyhedron};
 pub use presburger::{Conjunction, Literal, Solution, Valuation};
 pub use range::Range;
-pub use solver::{Entailment, Model, Satisfiability, Solver, z3_version};
+pub use solver::{Application, Clause, Entailment, Model, Satisfiability, Solver, z3_version};
 
 /// An integer of any size.
 pub type Int = dashu_int::IBig;

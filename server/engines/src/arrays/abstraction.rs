@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use holds_ir::{Access, Action, Comparison, Expr, NodeId, Procedure, Scalar};
+use holds_ir::{Access, Action, Base, Comparison, Expr, NodeId, Procedure, Scalar};
 
 use super::ghost::{
     self, ADDRESS, INDEX, address, agreement, compare, converted, load, select, store,
@@ -129,8 +129,10 @@ impl Original<'_> {
         }
         for Prophecy { site: tracked, address, value, reached } in prophecies {
             actions.extend(std::ptr::eq(*tracked, site).then(|| store(reached, here.clone())));
-            let is_covered =
-                tracked.region.class.covers(site.region.class) && is_alike(&site.access, value);
+            let is_unchecked = matches!(site.access.place.base, Base::Pointee(Expr::Offset { .. }));
+            let (own, theirs) = (tracked.region.class, site.region.class);
+            let is_covered = (own == theirs || own.covers(theirs) && !is_unchecked)
+                && is_alike(&site.access, value);
             if !site.is_write
                 && is_covered
                 && tracked.may_meet(site.function, &site.region, self.footprints)
@@ -202,7 +204,7 @@ impl Original<'_> {
 }
 
 fn is_result(action: &Action, access: &Access) -> bool {
-    matches!(action, Action::Call(call) if call.result.map(holds_ir::Base::Local).as_ref() == Some(&access.place.base))
+    matches!(action, Action::Call(call) if call.result.map(Base::Local).as_ref() == Some(&access.place.base))
 }
 
 /// Whether both are integers of one width.

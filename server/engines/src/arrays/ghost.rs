@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use holds_ir::{
     Access, Action, Base, Comparison, Edge, Expr, Global, IntType, Local, LocalId, NodeId, Place,
-    PointerType, Procedure, Scalar, Symbol,
+    PointerType, Procedure, Scalar, Step, Symbol,
 };
 
 use crate::{GlobalUse, Job};
@@ -64,7 +64,19 @@ pub fn store(target: &Access, value: Expr) -> Action {
 pub fn agreement(read: &Access, cell_address: Expr, cell_value: Expr) -> Action {
     let elsewhere = compare(address(&read.place), Comparison::NotEqual, cell_address);
     let agrees = compare(load(read), Comparison::Equal, converted(cell_value, read.ty));
-    Action::Assume(Expr::Or(elsewhere.into(), agrees.into()))
+    // A cell in a member array does not follow the writes to other members, where it may stray.
+    let members = read.place.path.iter().skip_while(|step| !matches!(step, Step::Field(_)));
+    let strays = members.flat_map(|step| {
+        let Step::Index { index, length, .. } = step else { return Vec::new() };
+        let index = || converted(index.clone(), Scalar::Int(INDEX));
+        let beyond = length
+            .iter()
+            .map(|it| compare(index(), Comparison::GreaterOrEqual, Expr::int((*it).into(), INDEX)));
+        beyond.chain([compare(index(), Comparison::Less, Expr::int(0, INDEX))]).collect()
+    });
+    Action::Assume(
+        strays.chain([elsewhere]).fold(agrees, |rest, it| Expr::Or(it.into(), rest.into())),
+    )
 }
 
 /// Makes runs take the actions on leaving each node, and gives the nodes before and after each of

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use holds_ir::{Access, Expr, NodeId};
+use holds_ir::{Access, Action, Expr, NodeId, Step};
 use holds_logic::{Solver, Symbol, Term};
 
 use super::abstraction::{Abstraction, Cell, Original};
@@ -43,15 +43,23 @@ pub(super) fn with_original<R>(job: &Job, work: impl FnOnce(&Original) -> R) -> 
         &Vec::from_iter(members.iter().map(|it| Footprint::new(&it.procedure, callees)));
     let sites =
         &Vec::from_iter(footprints.iter().enumerate().flat_map(|(at, it)| Site::all(at, it)));
-    (sites.len() <= MAX_ARRAY_SITES && sites.iter().any(|site| !site.is_write)).then(|| {
-        work(&Original {
-            job,
-            members,
-            footprints,
-            sites,
-            stability: &Stability::new(&footprints[0]),
-        })
-    })
+    // A pointer to a member of a union hides from its user that other types reach the cell too.
+    let places = members.iter().flat_map(|it| it.procedure.actions()).flat_map(Action::expressions);
+    let mut addressed =
+        places.filter(|it| matches!(it, Expr::Address { .. })).filter_map(Expr::place);
+    let has_puns = addressed
+        .any(|it| it.path.iter().any(|step| matches!(step, Step::Field(field) if field.punned)));
+    (!has_puns && sites.len() <= MAX_ARRAY_SITES && sites.iter().any(|site| !site.is_write)).then(
+        || {
+            work(&Original {
+                job,
+                members,
+                footprints,
+                sites,
+                stability: &Stability::new(&footprints[0]),
+            })
+        },
+    )
 }
 
 /// Also gives the cells that were tracked in the end.

@@ -83,9 +83,9 @@ pub struct Call {
     pub to: Point,
     pub callee: usize,
     /// It lets the callee return anything.
-    edge: Step,
+    pub edge: Step,
     /// To the callee's state on entry.
-    binding: Transition,
+    pub binding: Transition,
 }
 
 impl Call {
@@ -203,6 +203,13 @@ impl<'a> Graph<'a> {
             function.model.obligations.iter().map(move |it| ((index, it.node), it))
         });
         all.filter(|(_, obligation)| obligation.check == *check).collect()
+    }
+
+    /// Whether the obligations stand for all of the check. A call of a member has none for that
+    /// member's preconditions.
+    pub fn places(&self, check: &CheckRef) -> bool {
+        let owner = self.program.indices.get(&check.function);
+        self.obligations(check).iter().any(|(point, _)| owner.is_none_or(|it| point.0 == *it))
     }
 
     fn add_rules(&mut self, index: usize, cuts: &BTreeSet<Node>, symbols: &mut Symbols) {

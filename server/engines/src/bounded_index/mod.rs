@@ -16,12 +16,13 @@ mod unfolding;
 
 use holds_logic::{Formula, Solver, Substitution, Symbols};
 
-use self::graph::{Aim, Graph, expected};
+pub use self::graph::{Aim, Graph, Point, expected};
 use self::query::Means;
 pub use self::search::{Exploration, explore, open_members, proofs, witnesses};
 use self::summaries::Summaries;
 use crate::budget::{INDEX_WORK, MAX_INDEXED_EDGES};
-use crate::program::Program;
+use crate::model::Plainness;
+use crate::program::{Function, Program};
 use crate::{Job, Member};
 
 pub fn is_small(members: &[&Member]) -> bool {
@@ -36,6 +37,12 @@ fn means(program: &Program) -> Means {
 /// For each member of a recursive SCC, the exact relation between its inputs and its outputs.
 pub fn exact_relations(job: &Job, program: &Program) -> Option<Vec<Formula>> {
     let members = Vec::from_iter(&job.members);
+    // A model that forgets values seldom has a relation worth finding.
+    let is_exact = |(member, function): (&&Member, &Function)| {
+        let plainness = Plainness::new(&member.procedure, &function.model);
+        (0..member.procedure.edges.len()).all(|edge| plainness.is_lossless(edge))
+    };
+    members.iter().zip(&program.functions).all(is_exact).then_some(())?;
     let mut means = means(program);
     let graph = Graph::new(job, &members, program, members.len(), Aim::Proof, &mut means.symbols);
     let summaries = Summaries::new(&graph, &mut means);

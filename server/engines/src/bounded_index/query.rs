@@ -11,7 +11,7 @@ use holds_logic::{Conjunction, Formula, Solution, Solver, Symbol, Symbols};
 use super::acceleration::Accelerator;
 use super::graph::{Graph, Kind, Point, Step};
 use super::piece::{Piece, Reason};
-use crate::budget::{MAX_CYCLE_ROUNDS, MAX_STEP_PIECES, PIECE_WORK};
+use crate::budget::{MAX_CYCLE_ROUNDS, MAX_PROJECTED, MAX_STEP_PIECES, projection_work};
 
 pub struct Means {
     pub solver: Solver,
@@ -84,6 +84,7 @@ impl<'a> Query<'a> {
     pub fn saturate(&mut self, room: usize, means: &mut Means) {
         let limit = self.count + room;
         while self.count < limit
+            && !(self.has_gaps && self.graph.only_proves())
             && !means.solver.starved()
             && self.start.is_none_or(|start| self.pieces(start).next().is_none())
             && let Some((point, index)) = self.pending.pop_front()
@@ -172,6 +173,12 @@ impl<'a> Query<'a> {
     ) -> Vec<(Rc<Piece>, Formula)> {
         let (graph, mut added) = (self.graph, Vec::new());
         let wanted = Formula::all(graph.invariants.get(&point).cloned()).and(states);
+        let size = states.walk().size();
+        means.solver.charge(size);
+        if size > MAX_PROJECTED {
+            self.has_gaps = true;
+            return added;
+        }
         loop {
             let known = Formula::any(self.pieces(point).map(|piece| piece.states.clone()));
             let solution = match means.solver.solve(&wanted.and(&known.negated())) {
@@ -188,7 +195,7 @@ impl<'a> Query<'a> {
                 self.has_gaps = true;
                 return added;
             };
-            means.solver.charge(PIECE_WORK);
+            means.solver.charge(projection_work(size));
             added.push((self.insert(Piece::new(point, part, reason.clone())), sample));
             if self.start == Some(point) {
                 return added;

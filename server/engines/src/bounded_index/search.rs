@@ -129,11 +129,7 @@ impl<'a> Search<'a> {
         goal: fn(&Obligation) -> Option<&Formula>,
     ) -> Option<Query<'_>> {
         let (graph, obligations) = (&self.graph, self.graph.obligations(check));
-        let is_placed = match graph.program.indices.get(&check.function) {
-            Some(own) => obligations.iter().any(|(point, _)| point.0 == *own),
-            None => !obligations.is_empty(),
-        };
-        if !is_placed || graph.only_proves() && !self.summaries.are_exact {
+        if !graph.places(check) || graph.only_proves() && !self.summaries.are_exact {
             return None;
         }
         let mut query = Query::new(graph, Some(graph.entry(0)));

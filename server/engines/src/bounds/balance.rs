@@ -43,7 +43,7 @@ impl Flow<'_> {
         let (mut transition, is_heap) = (self.edges[edge].clone(), last == Resource::Heap);
         let mut least_rise = None;
         let rise = match charge {
-            Charge::Tick(amount) if !is_heap => {
+            Charge::Tick { amount, .. } if !is_heap => {
                 Ghost::Balance.add(amount, &mut transition);
                 least_rise = Some(Cost(amount.clone().into()));
                 Some(Cost::positive(amount))

@@ -231,8 +231,7 @@ impl<'f, 'a> Counts<'f, 'a> {
         let is_base = &|it: Symbol| !it.is_fresh() && !Ghost::is(it);
         let extra = Extent { given: &path.guard, is_base, solver: self.flow.solver }
             .share(&overdrawn, &Int::ONE)?;
-        let stock =
-            self.over_laps(head, Potential { per_lap: Int::ONE, ..potential.clone() }.cost())?;
+        let stock = self.over_laps(head, potential.stock())?;
         // The lap that is under way may have drawn more than the potential has.
         let last = self.flow.lift(&self.laps.paths[&Spot::At(head)].clone(), &extra)?;
         let mut more = self.visits(Spot::Arrival(head)).ok()?.times(&last);

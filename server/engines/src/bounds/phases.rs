@@ -55,7 +55,8 @@ impl Counts<'_, '_> {
                 } else {
                     Formula::constant(true)
                 };
-                let mut count = self.over_visits(spot, &guard, &potential.cost())?;
+                let stock = if earlier.is_empty() { potential.cost() } else { potential.stock() };
+                let mut count = self.over_visits(spot, &guard, &stock)?;
                 for (laps, own) in &earlier {
                     count = count.plus(&own.times(&self.refill(head, laps, potential)?));
                 }

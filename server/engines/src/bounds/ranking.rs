@@ -43,10 +43,15 @@ impl Potential {
             [(factor, term)] if self.per_lap.is_zero() => {
                 Cost::share(&term.scaled(factor), &self.divisor)
             }
-            parts => parts.iter().fold(Cost::int(0), |sum, (factor, term)| {
-                sum.plus(&Cost::positive(term).scaled(factor, &self.divisor))
-            }),
+            _ => self.stock(),
         }
+    }
+
+    /// Likewise, and not rounded down, so that more may be added to it.
+    pub fn stock(&self) -> Cost {
+        self.parts.iter().fold(Cost::int(0), |sum, (factor, term)| {
+            sum.plus(&Cost::positive(term).scaled(factor, &self.divisor))
+        })
     }
 
     /// What it says of `laps` laps that gain so much on the way.
@@ -80,7 +85,14 @@ pub fn distances(lap: &Transition, first: &Formula, more: &[Term]) -> Vec<Term> 
         });
         Vec::from_iter(sides)
     };
-    let (own, others) = (of_tests(&tests), of_tests(&others));
+    let (own, mut others) = (of_tests(&tests), of_tests(&others));
+    // An invariant may only repeat the range of a narrow type.
+    let is_narrow_limit = |it: &Term| {
+        [7usize, 8, 15, 16]
+            .iter()
+            .any(|bits| (it.constant().magnitude() - (Int::ONE << *bits)).bits() <= 1)
+    };
+    others.retain(|distance| !is_narrow_limit(distance));
     // A test may be handed on from one variable to another, or wait for its step to turn.
     let handed_on = own.iter().map(|distance| lap.term_after(distance));
     let handed_on = handed_on.filter(|next| own.iter().all(|it| it.summands() != next.summands()));

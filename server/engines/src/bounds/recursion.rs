@@ -237,14 +237,17 @@ fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize
     let (own, leaf) = (own.collect(), renaming.formula(&leaf).and(&is_member));
     // The most open calls on a path, unless one lies in a cycle.
     let mut most = vec![0; model.node_count];
-    for edge in model.paths.order.iter().flat_map(|node| &flow.function.outgoing[*node]) {
-        let (from, to) = (model.edges[*edge].from, model.edges[*edge].to);
-        most[to] = most[to].max(most[from] + usize::from(open[*edge]));
+    let is_repeated = |node| model.paths.cycles.values().any(|it| it.members.contains(&node));
+    let is_flat = !model.edges.iter().any(|edge| edge.call.is_some() && is_repeated(edge.from));
+    let mut has_changed = is_flat;
+    while std::mem::take(&mut has_changed) {
+        for edge in model.paths.order.iter().flat_map(|node| &flow.function.outgoing[*node]) {
+            let (to, through) =
+                (model.edges[*edge].to, most[model.edges[*edge].from] + usize::from(open[*edge]));
+            has_changed |= through > most[to];
+            most[to] = most[to].max(through);
+        }
     }
-    let is_repeated = |edge: &crate::model::Edge| {
-        model.paths.cycles.values().any(|it| it.members.contains(&edge.from))
-    };
-    let is_flat = !model.edges.iter().any(|edge| edge.call.is_some() && is_repeated(edge));
     Activation {
         own,
         descents,

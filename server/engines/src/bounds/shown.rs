@@ -210,6 +210,7 @@ fn phrase(cost: &Cost, vocabulary: &Vocabulary) -> Option<Fact> {
                 // A distance is a whole number of elements, so less than one more changes nothing.
                 let (_, unit) = linear(term, vocabulary)?;
                 let is_whole = divisor.modulo(&unit).is_zero();
+                (is_whole || term.constant().modulo(&unit).is_zero()).then_some(())?;
                 let (fact, _) = linear(
                     &term.plus(if is_whole { -term.constant().modulo(&unit) } else { Int::ZERO }),
                     vocabulary,

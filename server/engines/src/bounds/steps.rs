@@ -54,7 +54,11 @@ impl Counts<'_, '_> {
     fn with_copies(&mut self, edge: usize, cost: &Cost, own: Cost) -> Found {
         let is_repeated = !self.flow.around(self.flow.model().edges[edge].from).is_empty();
         self.flow.copies(edge).skip(1).try_fold(own, |all, copy| {
-            let once = self.before(copy, cost).ok_or(self.flow.blame_call(edge))?;
+            let is_in_cycle = !self.flow.around(self.flow.model().edges[copy].from).is_empty();
+            let once = self
+                .before(copy, cost)
+                .filter(|_| !is_in_cycle)
+                .ok_or(self.flow.blame_call(edge))?;
             Ok(if is_repeated { all.plus(&once) } else { all.greater(&once) })
         })
     }
@@ -166,6 +170,7 @@ impl Counts<'_, '_> {
         self.flow.charges().try_fold(Cost::int(0), |most, (edge, charge)| {
             let cost = match charge {
                 Charge::Call(call) => self.flow.upper_at(call, Resource::StackDepth),
+                Charge::Tick { has_body: true, .. } => Some(Cost::int(1)),
                 Charge::Unbounded => None,
                 _ => return Ok(most),
             };

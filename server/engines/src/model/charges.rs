@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use holds_ir::{Argument, Call, Callee, Expr, Scalar};
-use holds_logic::{Symbol, Term};
+use holds_logic::{Domain, Symbol, Term};
 
 use super::cells::Cells;
 use crate::bounds::{Costs, Measure};
@@ -13,11 +13,37 @@ use crate::memory::{Target, at_call};
 /// The name of the function whose argument counts the user's own resource.
 const TICK: &str = "tick";
 
+/// What these return is released by `free`, and they have no model.
+const OTHER_ALLOCATORS: [&str; 10] = [
+    "asprintf",
+    "getdelim",
+    "getline",
+    "memalign",
+    "posix_memalign",
+    "realpath",
+    "reallocarray",
+    "valloc",
+    "vasprintf",
+    "wcsdup",
+];
+
+/// The IR does not tell a pointer to a function from one to `void`.
+fn may_be_function(value: &Expr) -> bool {
+    match value {
+        Expr::Cast { operand, .. } => may_be_function(operand),
+        Expr::Null(_) | Expr::Address { .. } => false,
+        _ => matches!(value.ty(), Scalar::Pointer(ty) if ty.stride == 0),
+    }
+}
+
 /// Terms are over the state before the call, and its edge's fresh symbols.
 #[derive(Clone, Debug)]
 pub enum Charge {
     Call(CallCharge),
-    Tick(Term),
+    Tick {
+        amount: Term,
+        has_body: bool,
+    },
     /// `old` is released if the allocation succeeds.
     Allocate {
         size: Option<Term>,
@@ -47,7 +73,9 @@ impl Charge {
     pub fn read(&self) -> impl Iterator<Item = Symbol> {
         let terms: Vec<&Term> = match self {
             Self::Call(call) => call.values.iter().flatten().collect(),
-            Self::Tick(term) | Self::Free(term) | Self::Length { string: term, .. } => vec![term],
+            Self::Tick { amount: term, .. }
+            | Self::Free(term)
+            | Self::Length { string: term, .. } => vec![term],
             Self::Allocate { size, old, .. } => size.iter().chain(old).collect(),
             Self::Step | Self::Unbounded => Vec::new(),
         };
@@ -72,7 +100,8 @@ impl<'a> Cells<'a> {
             )
             && self.is_bare_tick(call)
         {
-            return Charge::Tick(self.value(amount));
+            let has_body = matches!(self.footprint.callees.target(call), Target::Summarised { .. });
+            return Charge::Tick { amount: self.value(amount), has_body };
         }
         match self.footprint.callees.target(call) {
             Target::Summarised { is_open: true, .. } => Charge::Step,
@@ -86,8 +115,11 @@ impl<'a> Cells<'a> {
                 Charge::Call(CallCharge { values: values.collect(), costs: summary.costs.clone() })
             }
             Target::Library(_, function) => {
+                let address = results
+                    .first()
+                    .cloned()
+                    .unwrap_or_else(|| self.symbols.fresh(Domain::Natural).into());
                 let mut argument = |index: usize| self.value(arguments[index]);
-                let address = results.first().cloned().unwrap_or(Term::zero());
                 match (name.trim_start_matches("__builtin_"), function.writes, function.returns) {
                     (_, Writes::Resume, _) => Charge::Unbounded,
                     ("malloc", ..) => {
@@ -115,9 +147,13 @@ impl<'a> Cells<'a> {
             }
             Target::Unseen { .. } => {
                 let is_opaque = !matches!(&call.callee, Callee::Direct(it) if !self.footprint.job().opaque.contains(it));
-                let mut parts = arguments.iter().flat_map(|argument| argument.descendants());
-                let calls_back = parts.any(|part| matches!(part, Expr::Function { .. }));
-                if is_opaque || calls_back { Charge::Unbounded } else { Charge::Step }
+                if is_opaque || arguments.iter().any(|it| may_be_function(it)) {
+                    Charge::Unbounded
+                } else if OTHER_ALLOCATORS.contains(&name) {
+                    Charge::Allocate { size: None, address: Term::zero(), old: None }
+                } else {
+                    Charge::Step
+                }
             }
         }
     }

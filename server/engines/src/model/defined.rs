@@ -115,6 +115,18 @@ impl<'a> Plainness<'a> {
             && fresh.all(|symbol| !model.losses.contains_key(&Atom::Symbol(symbol)))
     }
 
+    /// Whether the edge forgets no value, and has no choice that depends on aliasing.
+    pub fn is_lossless(&self, index: usize) -> bool {
+        let edge = &self.model.edges[index];
+        let is_result = |atom: &Atom| {
+            edge.call.iter().flat_map(|it| &it.results).any(|it| *atom == Atom::Symbol(*it))
+        };
+        let all = edge.transition.walk().monomials;
+        all.iter()
+            .filter_map(|it| it.as_atom())
+            .all(|atom| is_result(atom) || !self.model.losses.contains_key(atom))
+    }
+
     /// The plain access that gives the variable's value at a node.
     pub fn access(&self, variable: Symbol, node: Node) -> Option<&'a Access> {
         let variable = self.model.variable(variable);

@@ -33,6 +33,19 @@ impl Basis {
     }
 }
 
+/// A basis of the forms that are zero at all the points.
+pub fn equations_through(
+    dimension: usize,
+    points: impl IntoIterator<Item = Vec<Int>>,
+) -> Vec<Affine> {
+    let mut basis = Basis::new(dimension);
+    for mut point in points {
+        point.push(Int::ONE);
+        basis.vanish_at(&point);
+    }
+    basis.forms()
+}
+
 /// A basis of the forms that are zero. If the assumptions have no model, it includes `1`.
 pub fn affine_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Affine> {
     super::focused_on(dimensions, solver, |solver| grow(solver, dimensions))

@@ -13,7 +13,7 @@ mod projection;
 #[cfg(test)]
 mod tests;
 
-pub use affine::affine_hull;
+pub use affine::{affine_hull, equations_through};
 pub use congruence::{Congruence, congruence_hull};
 pub use convex::convex_hull;
 pub use faces::faces_around;

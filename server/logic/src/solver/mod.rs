@@ -3,6 +3,7 @@
 //! Non-linear terms are named and reasoned about linearly, with [lemmas](lemmas). So "unsatisfiable"
 //! is always true of the integers, while a model may give a product the wrong value.
 
+mod horn;
 pub(crate) mod lemmas;
 mod linear;
 mod model;
@@ -14,6 +15,7 @@ mod z3;
 
 use std::collections::BTreeSet;
 
+pub use horn::{Application, Clause};
 use linear::Linear;
 pub use model::Model;
 use refinement::Refiner;

@@ -42,7 +42,7 @@ fn numeral(value: &Int) -> Integer {
     }
 }
 
-fn value_of(numeral: &Integer) -> Option<Int> {
+pub fn value_of(numeral: &Integer) -> Option<Int> {
     numeral.as_i64().map(Int::from).or_else(|| {
         // Z3 prints a negative numeral as `(- 5)`.
         let digits: String =
@@ -113,7 +113,7 @@ impl Z3 {
         Some(Model { values: values.collect::<Option<_>>()? })
     }
 
-    fn unknown(&mut self, monomial: &Monomial) -> Integer {
+    pub fn unknown(&mut self, monomial: &Monomial) -> Integer {
         let name = self.unknowns.len() as u32;
         self.unknowns.entry(monomial.clone()).or_insert_with(|| Integer::new_const(name)).clone()
     }
@@ -132,11 +132,11 @@ impl Z3 {
         }
     }
 
-    fn term(&mut self, term: &Term) -> Integer {
+    pub fn term(&mut self, term: &Term) -> Integer {
         Integer::add(&[self.variable_part(term), numeral(term.constant())])
     }
 
-    fn formula(&mut self, formula: &Formula) -> Bool {
+    pub fn formula(&mut self, formula: &Formula) -> Bool {
         if let Some(known) = self.translated.get(formula) {
             return known.clone();
         }

@@ -217,7 +217,10 @@ mod tests {
             let findings = Vec::from_iter(finding.map(|finding| (check.clone(), finding)));
             Some(Report { findings, ..Outcome::abandoned(&job, &Shortfall::Budget).reports.pop()? })
         }));
-        let won = Ruling { findings: vec![(check, Finding::Proved(Engine::Fixpoint))] };
+        let won = Ruling {
+            findings: vec![(check, Finding::Proved(Engine::Fixpoint))],
+            ..Ruling::default()
+        };
         let ruling = |function: FunctionId| match answers.as_bytes()[function] {
             b'w' => Some(None),
             b'r' => Some(Some(&won)),

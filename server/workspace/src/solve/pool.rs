@@ -127,7 +127,7 @@ impl Pool {
             (Some(Product::Outcome(saved)), _) => Product::Outcome(cut_short(saved, shortfall)),
             (Some(ruling), _) => ruling,
             (None, Work::Solve(job)) => Product::Outcome(Outcome::abandoned(job, shortfall)),
-            (None, Work::Hear(_)) => Product::Ruling(Ruling { findings: Vec::new() }),
+            (None, Work::Hear(_)) => Product::Ruling(Ruling::default()),
         };
         self.finished.push((task, product));
     }

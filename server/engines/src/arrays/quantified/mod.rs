@@ -148,7 +148,7 @@ fn translated(
     to: &Model,
 ) -> BTreeMap<Node, Formula> {
     let counterpart = |symbol: Symbol| {
-        let own = from.variable(symbol);
+        let own = from.variable(Some(symbol).filter(|it| !it.is_fresh())?);
         let found = match &own.meaning {
             Meaning::Current(names) => to.named(names.first()?),
             Meaning::Initial => to.variables.iter().find(|it| it.input == own.input),

@@ -9,7 +9,7 @@ use holds_logic::{Conjunction, Domain, Formula, Literal, Substitution, Symbol, T
 
 use super::graph::{Graph, Kind, Lap, Point, Step};
 use super::query::Means;
-use crate::budget::{ACCELERATION_WORK, MAX_SUMMARY_FORMULA};
+use crate::budget::{ACCELERATION_WORK, MAX_PROJECTED, projection_work};
 use crate::transition::Transition;
 
 /// No model has so many variables, with those that are expected.
@@ -68,7 +68,7 @@ impl Accelerator<'_> {
             round = Transition { guard, updates };
         }
         round.updates.retain(|it, to| graph.has(point, *it) && to.as_symbol() != Some(*it));
-        if round.updates.is_empty() || round.walk().size() > MAX_SUMMARY_FORMULA {
+        if round.updates.is_empty() || round.walk().size() > MAX_PROJECTED {
             return None;
         }
         // What callers cannot see is chosen anew in each lap.
@@ -99,7 +99,7 @@ impl Accelerator<'_> {
         }
         let hidden = |it: Symbol| outside(it) && (it.is_fresh() || it.index() < FIRST_PRIMED);
         let whole = Formula::all(parts);
-        solver.charge(ACCELERATION_WORK);
+        solver.charge(ACCELERATION_WORK + projection_work(whole.walk().size()));
         let relation =
             Conjunction::convex_projection(&whole, &hidden, &|_| true, &mut solution, symbols)?;
         let changed = round.updates.into_keys().collect();

@@ -63,7 +63,7 @@ fn matrix(literals: &[Literal], dimensions: &[Symbol]) -> Option<Matrix> {
         for term in bounds {
             let signed = term.summands().iter().map(|(monomial, own)| {
                 let index = dimensions.iter().position(|it| Some(*it) == monomial.as_symbol())?;
-                let sign = i8::try_from(own).ok().filter(|own| own.abs() == 1)?;
+                let sign = i8::try_from(own).ok().filter(|own| own.unsigned_abs() == 1)?;
                 Some(2 * index + usize::from(sign < 0))
             });
             let bound = -i128::try_from(term.constant()).ok().filter(|it| it.abs() < 1 << 80)?;
