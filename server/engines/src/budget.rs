@@ -100,6 +100,9 @@ pub const MAX_EQUALITY_WIDTH: usize = 60;
 
 /// For the summaries of one recursive SCC.
 pub const RECURSION_WORK: u64 = 2_000_000;
+/// An SCC of more edges seldom has recurrences. It gets a short try, with this share of the work.
+pub const MAX_THOROUGH_RECURSION: usize = 100;
+pub const RECURSION_THRIFT: u64 = 16;
 pub const MAX_EXTENDED_EXPRESSIONS: usize = 300;
 pub const MAX_NEWTON_ROUNDS: usize = 14;
 /// How many changes of the polyhedron under a star come before widening.

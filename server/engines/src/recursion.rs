@@ -6,7 +6,10 @@ use holds_logic::{Formula, Packed, Solver, Symbol, Symbols};
 
 use crate::bounded_index::{exact_relations, is_small};
 use crate::bounds::{Costs, of_recursion};
-use crate::budget::{BOUNDS_WORK, MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, RECURSION_WORK};
+use crate::budget::{
+    BOUNDS_WORK, MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, MAX_THOROUGH_RECURSION,
+    RECURSION_THRIFT, RECURSION_WORK,
+};
 use crate::cra::{Newton, called};
 use crate::export::{Exporter, OpenCheck, Situation};
 use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
@@ -65,7 +68,8 @@ impl<'a> Recursion<'a> {
                     )
                 })
             }));
-        let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK));
+        let thrift = if edges > MAX_THOROUGH_RECURSION { RECURSION_THRIFT } else { 1 };
+        let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK / thrift));
         let exact = (job.settings.engines.contains(&Engine::BoundedIndex)
             && is_small(&Vec::from_iter(&job.members)))
         .then(|| exact_relations(job, &program))
@@ -85,7 +89,7 @@ impl<'a> Recursion<'a> {
             }
         }
         let relations = exact.unwrap_or(relations);
-        let (starved, mut costs) = (solver.starved(), Vec::new());
+        let (starved, mut costs) = (solver.starved() && thrift == 1, Vec::new());
         if job.settings.engines.contains(&Engine::Cra) {
             let closed = Vec::from_iter(forward.iter().enumerate().map(|(member, forward)| {
                 let (mut edges, functions) = (forward.edges.clone(), &program.functions);
@@ -100,7 +104,7 @@ impl<'a> Recursion<'a> {
                 }
                 (edges, forward.head_formulas())
             }));
-            solver.renew(2 * BOUNDS_WORK);
+            solver.renew(2 * BOUNDS_WORK / thrift);
             let found = of_recursion(
                 job,
                 &program,

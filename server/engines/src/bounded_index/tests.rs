@@ -6,7 +6,7 @@ use crate::witness::{Crossing, Witness};
 use crate::{CheckRef, CheckSite, Finding};
 
 /// About the last check of the last function, from the first function.
-fn ask<T>(text: &str, question: fn(&Job, &[CheckRef]) -> Vec<(CheckRef, T)>) -> Option<T> {
+fn ask<T>(text: &str, question: impl Fn(&Job, &[CheckRef]) -> Vec<(CheckRef, T)>) -> Option<T> {
     let mut job = Source::new(text).job();
     for member in &job.members {
         let summary = crate::Summary::of_effects(crate::summary::Effects::any());

@@ -46,8 +46,8 @@ impl Algebra for Counting<'_> {
 
     fn star(&mut self, body: &Transition, head: Node) -> Transition {
         let mut plain = body.clone();
-        let counters =
-            Vec::from_iter(plain.updates.extract_if(.., |it, _| Ghost::is(*it)).map(|it| it.0));
+        plain.updates.retain(|it, _| !Ghost::is(*it));
+        let counters = body.updates.keys().copied().filter(|it| Ghost::is(*it));
         let mut run = self.transitions.star(&plain, head);
         for counter in counters {
             let gain = self.transitions.symbols.fresh(Domain::Natural);

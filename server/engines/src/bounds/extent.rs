@@ -121,10 +121,8 @@ fn faces_where(
     faces.sort_by_cached_key(|face| {
         let is_constant = face.numerator().as_constant().is_some();
         let value = model.value(face.numerator()).floor_divide(face.denominator());
-        let is_slack = |other: &&Term| {
-            (face.numerator() - other).range().is_natural() && face.numerator() != *other
-        };
-        let is_loose = [term].iter().filter(|_| is_linear).any(|it| is_slack(&it));
+        let is_loose =
+            is_linear && face.numerator() != term && (face.numerator() - term).range().is_natural();
         (is_constant == has_narrow, is_loose, value, face.numerator().summands().len())
     });
     Ok(faces)

@@ -19,6 +19,7 @@ mod shown;
 mod steps;
 mod stored;
 mod strings;
+mod tree;
 
 use std::collections::BTreeMap;
 

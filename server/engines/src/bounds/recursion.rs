@@ -1,13 +1,14 @@
 //! Bounds for a recursive SCC: what one activation costs, times how many there are.
 //!
 //! The step from one activation's inputs to its callee's is ranked like the lap of a loop, which
-//! bounds the depth. Where the callees share out a size among them, each level costs that size once.
+//! bounds the depth.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use holds_ir::Expr;
-use holds_logic::{Arithmetic, Domain, Formula, Int, Solver, Substitution, Symbol, Symbols, Term};
+use holds_logic::{Domain, Formula, Int, Solver, Substitution, Symbol, Symbols, Term};
 
+use super::Obstacle;
 use super::cost::Cost;
 use super::counts::{Counts, least};
 use super::extent::Extent;
@@ -15,7 +16,7 @@ use super::flow::{Flow, Ghost};
 use super::laps::Spot;
 use super::ranking::{Potential, Ranker, distances, positive_part};
 use super::stored::{Costs, Estimates};
-use super::{Obstacle, Resource};
+use super::tree::Shape;
 use crate::cra::star;
 use crate::paths::Evaluation;
 use crate::program::Program;
@@ -59,15 +60,15 @@ impl Shared {
 }
 
 /// One member, over the shared state. Its calls of members count as those without a body.
-struct Activation {
-    own: Estimates,
+pub struct Activation {
+    pub own: Estimates,
     /// From the entry to that of a callee.
     descents: Vec<Transition>,
     /// The most calls of members that it makes.
     branching: Option<usize>,
     /// Where it returns without one.
     leaf: Formula,
-    ticks_at_calls: Option<Int>,
+    pub ticks_at_calls: Option<Int>,
 }
 
 struct Tree<'a> {
@@ -149,7 +150,10 @@ pub fn of_recursion(
                 .all(must_descend)
                 .then(|| Cost::share(&distance.plus(pace - Int::ONE), pace))
         }),
-        reached: star(&tree.descent, solver, symbols),
+        reached: match halved.is_some() || !potentials.is_empty() {
+            true => star(&tree.descent, solver, symbols),
+            false => Transition::havoc(tree.descent.updates.keys().copied(), symbols),
+        },
         branching,
         halved,
         size,
@@ -297,114 +301,5 @@ impl Tree<'_> {
             let fits = Formula::less(&path.term_after(given), &own);
             flow.solver.entails(&path.guard.implies(&fits)).holds()
         })
-    }
-}
-
-struct Shape {
-    /// These two count descents.
-    depth: Option<Cost>,
-    least_depth: Option<Cost>,
-    /// Any number of descents.
-    reached: Transition,
-    branching: Option<usize>,
-    halved: Option<Term>,
-    /// The callees of an activation share out less than all of it.
-    size: Option<Term>,
-}
-
-impl Shape {
-    fn activations(&self) -> Option<Cost> {
-        let (branching, one) = (Int::from(self.branching?), Cost::int(1));
-        let inner = match (&self.size, &self.halved) {
-            _ if branching <= Int::ONE => self.depth.clone()?,
-            (Some(size), _) => Cost::positive(size),
-            // Each level doubles so many times, and there are at most log2(size) + 1.
-            (_, Some(size)) => (0..(&branching - Int::ONE).bits()).fold(one.clone(), |all, _| {
-                all.times(&Cost::positive(size).scaled(&2.into(), &Int::ONE))
-            }),
-            _ => self.depth.as_ref()?.power(&branching)?,
-        };
-        Some(inner.scaled(&branching.max(Int::ONE), &Int::ONE).plus(&one))
-    }
-
-    /// The most that a monotone cost is in any activation.
-    fn most(&self, cost: &Cost, extent: &mut Extent) -> Option<Cost> {
-        cost.lifted(&mut |term, divisor| extent.share(&self.reached.term_after(term), divisor))
-    }
-
-    /// Its sum over all activations.
-    fn total(&self, cost: &Cost, extent: &mut Extent) -> Option<Cost> {
-        if cost.is_zero() {
-            return Some(cost.clone());
-        }
-        let product = self.activations()?.times(&self.most(cost, extent)?);
-        least([Some(product), self.by_levels(cost)])
-    }
-
-    /// For a cost that is linear in the size.
-    fn by_levels(&self, cost: &Cost) -> Option<Cost> {
-        let (size, own) = (self.size.as_ref()?, Cost::positive(self.size.as_ref()?));
-        let in_size = cost.lifted(&mut |term, _| {
-            let (monomial, unit) = size.summands().first()?;
-            let factor = term.coefficient(monomial)? / unit;
-            let rest = (term - &size.scaled(&factor)).as_constant()?.clone();
-            factor
-                .positive()
-                .then(|| own.scaled(&factor, &Int::ONE).plus(&Cost::int(rest.max(Int::ZERO))))
-        });
-        let in_size = in_size.filter(|it| it.growth() == own.growth())?;
-        let fixed = in_size.lifted(&mut |_, _| Some(Cost::int(0)))?;
-        let varying = in_size.plus(&fixed.negated());
-        let is_linear = varying
-            .0
-            .numerator()
-            .summands()
-            .iter()
-            .all(|it| own.0.numerator().coefficient(&it.0).is_some());
-        let levels = self.depth.as_ref().filter(|_| is_linear)?.plus(&Cost::int(1));
-        Some(varying.times(&levels).plus(&fixed.times(&self.activations()?)))
-    }
-
-    fn estimates(&self, all: &[Activation], extent: &mut Extent) -> Estimates {
-        let own = |resource| {
-            let mut costs = all.iter().map(|it| it.own[&resource].1.as_ref().ok());
-            costs.try_fold(Cost::int(0), |most, own| Some(most.greater(&own?.monotone())))
-        };
-        let floor = |resource| {
-            let floors = all.iter().map(|it| it.own[&resource].0.as_ref()?.as_constant());
-            floors.min().flatten().filter(|it| !it.negative()).map(Cost::int)
-        };
-        let (one, least_depth) = (Cost::int(1), self.least_depth.clone().unwrap_or(Cost::int(0)));
-        let levels = self.depth.as_ref().map(|depth| depth.plus(&one));
-        let mut found = BTreeMap::new();
-        let steps = own(Resource::Steps).and_then(|it| self.total(&it, extent));
-        found.insert(Resource::Steps, (Some(least_depth.clone()), steps));
-        let above = own(Resource::StackDepth).and_then(|it| self.most(&it, extent));
-        let frames = self.depth.as_ref().zip(above).map(|(depth, above)| depth.plus(&above));
-        found.insert(Resource::StackDepth, (Some(least_depth.plus(&one)), frames));
-        for [last, peak] in
-            [[Resource::Heap, Resource::HeapPeak], [Resource::Ticks, Resource::TicksPeak]]
-        {
-            let kept = own(last).and_then(|it| self.total(&it, extent));
-            let highest = own(peak).and_then(|own| match &kept {
-                // Only the activations that have not returned hold anything.
-                Some(kept) if kept.is_zero() && !own.is_zero() => {
-                    Some(levels.as_ref()?.times(&self.most(&own, extent)?))
-                }
-                _ => self.total(&own, extent),
-            });
-            let at_calls = all.iter().map(|it| it.ticks_at_calls.clone()).min().flatten();
-            let at_calls = at_calls
-                .filter(|it| !it.negative() && last == Resource::Ticks && floor(last).is_some());
-            let least_peak = at_calls
-                .zip(floor(peak))
-                .map(|(each, own)| least_depth.times(&Cost::int(each)).plus(&own));
-            found.insert(last, (floor(last).map(|each| each.times(&least_depth.plus(&one))), kept));
-            found.insert(peak, (least_peak, highest));
-        }
-        found
-            .into_iter()
-            .map(|(resource, (lower, upper))| (resource, (lower, upper.ok_or(Obstacle::Recursion))))
-            .collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Keeps an operand's checks from relying on an operand that may run after it.
 //!
 //! The graph has the operands in one order, and an earlier one may never return. So a later operand
-//! with checks in or below it is copied to the start of its group, and is judged there. The copy
+//! with checks or costs in or below it is copied to the start of its group, and is judged there. The copy
 //! leads nowhere.
 
 use std::collections::BTreeMap;
@@ -20,6 +20,7 @@ pub fn add_copies(
 ) -> Vec<usize> {
     // The procedure's edge that each is a copy of. Inner groups come first, so their copies are copied too.
     let mut origins = Vec::from_iter(0..edges.len());
+    let is_charged = edges.iter().any(|edge| edge.charge.is_some());
     for group in &procedure.unsequenced {
         let ranges = Vec::from_iter(
             group
@@ -41,10 +42,13 @@ pub fn add_copies(
                 .iter_mut()
                 .filter(|obligation| range.contains(&obligation.edge))
                 .peekable();
+            let goes_back = |index: &usize| {
+                own.iter().any(|it| it <= index && edges[*it].from == edges[*index].to)
+            };
+            let costs =
+                |index: &usize| edges[*index].charge.is_some() || is_charged && goes_back(index);
             if judged.peek().is_none()
-                && own
-                    .iter()
-                    .all(|index| edges[*index].call.is_none() && edges[*index].charge.is_none())
+                && !own.iter().any(|index| edges[*index].call.is_some() || costs(index))
             {
                 continue;
             }

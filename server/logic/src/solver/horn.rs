@@ -46,7 +46,19 @@ impl Solver {
         clauses: &[Clause],
         budget: u32,
     ) -> Option<Vec<Formula>> {
-        let solution = propose(parameters, clauses, budget)?;
+        let mut solution = propose(parameters, clauses, budget)?;
+        // Spacer says anything of a predicate that leads to no goal.
+        let mut matters = vec![false; parameters.len()];
+        for clause in (0..parameters.len()).flat_map(|_| clauses) {
+            if clause.head.as_ref().is_none_or(|head| matters[head.predicate]) {
+                clause.body.iter().for_each(|it| matters[it.predicate] = true);
+            }
+        }
+        solution
+            .iter_mut()
+            .zip(matters)
+            .filter(|it| !it.1)
+            .for_each(|it| *it.0 = Formula::constant(true));
         let at = |application: &Application| application.meaning(parameters, &solution);
         let holds = clauses.iter().all(|Clause { body, constraint, head }| {
             let premise = Formula::all(body.iter().map(at)).and(constraint);
@@ -63,7 +75,13 @@ fn propose(parameters: &[Vec<Symbol>], clauses: &[Clause], budget: u32) -> Optio
     settings.set_u32("rlimit", budget);
     settings.set_u32("timeout", BACKSTOP_MILLISECONDS);
     // A predicate that is transformed away comes back with quantifiers.
-    for name in ["xform.inline_linear", "xform.inline_eager", "xform.slice"] {
+    for name in [
+        "xform.inline_linear",
+        "xform.inline_eager",
+        "xform.slice",
+        "xform.subsumption_checker",
+        "xform.compress_unbound",
+    ] {
         settings.set_bool(name, false);
     }
     solver.set_params(&settings);
@@ -100,7 +118,7 @@ fn propose(parameters: &[Vec<Symbol>], clauses: &[Clause], budget: u32) -> Optio
         let arguments = Vec::from_iter(own.iter().map(|it| z3.unknown(&(*it).into())));
         let names =
             arguments.iter().zip(own).map(|(name, it)| (Dynamic::from_ast(name), *it)).collect();
-        Reader { names }.formula(&model.eval(&apply(predicate, &arguments)?, true)?.into())
+        Reader { names }.formula(&model.eval(&apply(predicate, &arguments)?, false)?.into())
     });
     formulas.collect()
 }

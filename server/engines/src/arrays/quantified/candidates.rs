@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use holds_ir::Scalar;
+use holds_ir::{Expr, Scalar};
 use holds_logic::{Arithmetic, Formula, Shape, Substitution, Symbol, Term};
 
 use super::statement::{Premise, Statement};
 use super::{Analysis, Visit};
+use crate::arrays::ghost::is_ghost;
 use crate::budget::MAX_QUANTIFIED_GUESSES;
 use crate::facts::Vocabulary;
 use crate::paths::Node;
@@ -143,9 +144,10 @@ impl Analysis<'_> {
         let model = self.namer.model;
         let result = model.outputs.iter().find(|it| it.is_result).map(|it| it.variable);
         let is_number = |it: &&Symbol| {
-            **it != self.k
-                && !vocabulary.is_pointer(**it)
-                && model.variable(**it).located_by.iter().all(|base| *base != self.k)
+            let mut parts = model.variable(**it).input.iter().flat_map(Expr::descendants);
+            !vocabulary.is_pointer(**it)
+                && !parts.any(is_ghost)
+                && !model.variable(**it).located_by.contains(&self.k)
         };
         let mut ends =
             Vec::from_iter(vocabulary.words.keys().filter(is_number).map(|it| Term::from(*it)));
