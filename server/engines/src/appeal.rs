@@ -38,6 +38,17 @@ pub struct Lemma {
 
 /// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
 pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
+    let mut findings = Vec::new();
+    for part in crate::clauses::apart(appeal) {
+        let so_far = |more: &Ruling| Ruling { findings: [&findings[..], &more.findings].concat() };
+        let ruling = so_far(&hear_part(&part, &mut |more| checkpoint(&so_far(more))));
+        checkpoint(&ruling);
+        findings = ruling.findings;
+    }
+    Ruling { findings }
+}
+
+fn hear_part(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
     let mut ruling = Ruling::default();
     let engines = &appeal.job.settings.engines;
     if engines.contains(&Engine::Fixpoint) && !appeal.job.callees.is_empty() {

@@ -50,6 +50,10 @@ pub const MAX_EDGES: usize = 12_000;
 /// In nodes. A larger formula is weakened before it enters a summary.
 pub const MAX_SUMMARY_FORMULA: usize = 800;
 pub const MAX_DEFERRED_CHECKS: usize = 200;
+/// The clauses that one appeal hears, each on its own.
+pub const MAX_CLAUSE_APPEALS: usize = 8;
+/// How often the open checks are tried again with the clauses that are proved by then.
+pub const MAX_LEMMA_ROUNDS: usize = 3;
 /// In nodes. How much of a condition narrows an abstract state.
 pub const MAX_REFINED_FORMULA: usize = 40;
 

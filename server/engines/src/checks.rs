@@ -69,7 +69,8 @@ impl<'a> Checks<'a> {
     }
 
     pub fn is_precondition(&self, obligation: &Obligation) -> bool {
-        obligation.origin == Origin::Opening && self.callers == Callers::Any
+        obligation.origin == Origin::Required
+            || obligation.origin == Origin::Opening && self.callers == Callers::Any
     }
 
     /// Whether a more precise analysis might change a finding.
@@ -85,9 +86,8 @@ impl<'a> Checks<'a> {
         paths: &mut Evaluation<Transition>,
         algebra: &mut Transitions,
     ) {
-        for (obligation, answer) in
-            self.answers.iter_mut().filter(|(obligation, _)| obligation.origin == Origin::Opening)
-        {
+        let opens = |origin| matches!(origin, Origin::Opening | Origin::Required);
+        for (obligation, answer) in self.answers.iter_mut().filter(|it| opens(it.0.origin)) {
             if let Answer::Open(doubt) = answer {
                 doubt.fails = Situation::after(
                     &paths.to(obligation.node, algebra),

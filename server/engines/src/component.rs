@@ -10,13 +10,14 @@ use holds_ir::Symbol;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 
+use crate::clauses::unconditional_job;
 use crate::function::analyse;
 use crate::herbrand::summarise_cycle;
 use crate::memory::{Callees, Footprint};
 use crate::program::call_graph;
 use crate::recursion::Recursion;
 use crate::summary::Effects;
-use crate::{Callers, Job, Outcome, Report, Shortfall, Summary};
+use crate::{Callers, Job, Member, Outcome, Report, Shortfall, Summary};
 
 /// Solves a job. Calls `checkpoint` with each sound intermediate outcome, for use should the
 /// process have to be killed. Needs a new thread with [`STACK_BYTES`](crate::STACK_BYTES) of stack.
@@ -30,7 +31,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             checkpoint(&alone(report))
         }));
     }
-    match Recursion::new(job) {
+    match Recursion::new(&unconditional_job(job)) {
         Some(recursion) => together(job, recursion),
         None => in_order(job, &calls, checkpoint),
     }
@@ -38,7 +39,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
 
 fn together(job: &Job, mut recursion: Recursion) -> Outcome {
     let mut alone = vec![None; job.members.len()];
-    let analyse_all = |wanted: &dyn Fn(Callers) -> bool, recursion: &mut Recursion, alone: &[_]| {
+    let analyse_all = |wanted: &dyn Fn(&Member) -> bool, recursion: &mut Recursion, alone: &[_]| {
         let members = job.members.iter().enumerate();
         let mut assumed = members
             .map(|(index, member)| {
@@ -48,17 +49,15 @@ fn together(job: &Job, mut recursion: Recursion) -> Outcome {
         summarise_cycle(job, &mut assumed);
         let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
         Vec::from_iter(job.members.iter().map(|member| {
-            wanted(member.callers)
-                .then(|| analyse(&member.procedure, member.callers, callees, &mut drop))
+            wanted(member).then(|| analyse(&member.procedure, member.callers, callees, &mut drop))
         }))
     };
     // Preconditions come first, since a call of one may be deferred, and then all that is deferred.
     let mut reports = vec![None; job.members.len()];
     for defers in [false, true] {
-        for (index, report) in
-            analyse_all(&|callers| (callers == Callers::Known) == defers, &mut recursion, &alone)
-                .into_iter()
-                .enumerate()
+        let is_due =
+            |it: &Member| (it.callers == Callers::Known) == defers || !defers && may_require(it);
+        for (index, report) in analyse_all(&is_due, &mut recursion, &alone).into_iter().enumerate()
         {
             alone[index] =
                 report.as_ref().map(|report| Arc::clone(&report.summary)).or(alone[index].take());
@@ -113,12 +112,10 @@ fn in_order(
     for member in
         order.iter().filter(|member| is_called_early(**member)).map(|member| &job.members[*member])
     {
-        if member.callers == Callers::Any
-            && member.procedure.checks.iter().any(|check| check.opening)
-        {
+        if may_require(member) {
             let report = analyse(
                 &member.procedure,
-                member.callers,
+                if member.callers == Callers::Known { Callers::Restart } else { member.callers },
                 Callees { job, members: &assumed, open: &open },
                 &mut drop,
             );
@@ -163,6 +160,10 @@ fn in_order(
         }
     }
     outcome
+}
+
+fn may_require(member: &Member) -> bool {
+    member.procedure.checks.iter().any(|it| it.is_precondition(member.callers == Callers::Any))
 }
 
 /// A depth-first postorder, from a member that is judged for every input if there is one.

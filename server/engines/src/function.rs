@@ -10,9 +10,10 @@ use crate::arrays::Quantified;
 use crate::bounds::{self, Flow};
 use crate::budget::{
     BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
-    MAX_SUMMARY_FORMULA,
+    MAX_LEMMA_ROUNDS, MAX_SUMMARY_FORMULA,
 };
 use crate::checks::{Answer, Checks};
+use crate::clauses;
 use crate::conclusions::{Conclusions, Judge};
 use crate::cra::{Iteration, Transitions};
 use crate::export::{Exporter, returning};
@@ -28,6 +29,27 @@ use crate::{Callers, Engine, Facts, Report, Shortfall, Summary};
 
 /// Calls `checkpoint` with a report that lacks only what is shown.
 pub fn analyse(
+    procedure: &Procedure,
+    callers: Callers,
+    callees: Callees,
+    checkpoint: &mut dyn FnMut(Report),
+) -> Report {
+    let mut report = under_preconditions(procedure, callers, callees, checkpoint);
+    // A call that breaks a clause still runs, so what callers are charged may not rest on one.
+    if report.facts.requires.iter().any(|(id, _)| procedure.clause(*id).is_some())
+        && callees.job.settings.engines.contains(&Engine::Cra)
+        && !procedure.is_stand_in()
+        && let Some(unconditional) = clauses::unconditional(procedure)
+    {
+        Arc::make_mut(&mut report.summary).costs = Arc::default();
+        checkpoint(report.clone());
+        let other = under_preconditions(&unconditional, callers, callees, &mut drop);
+        Arc::make_mut(&mut report.summary).costs = other.summary.costs.clone();
+    }
+    report
+}
+
+fn under_preconditions(
     procedure: &Procedure,
     callers: Callers,
     callees: Callees,
@@ -61,6 +83,7 @@ pub fn analyse(
         purpose,
         function: &function,
         forward: &forward,
+        edges: forward.edges.clone(),
         invariants: forward.head_formulas(),
         own: own.map(Arc::as_ref),
         stars: BTreeMap::new(),
@@ -95,6 +118,8 @@ struct Analysis<'a> {
     purpose: Purpose,
     function: &'a Function,
     forward: &'a Invariants,
+    /// Those of `forward`, with the clauses that serve as lemmas.
+    edges: Vec<Transition>,
     /// What was found of a recursive function together with its SCC.
     own: Option<&'a Summary>,
     invariants: BTreeMap<Node, Formula>,
@@ -108,7 +133,7 @@ struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     fn algebra(&mut self) -> Transitions<'_> {
         Transitions {
-            edges: &self.forward.edges,
+            edges: &self.edges,
             liveness: &self.function.liveness,
             invariants: &self.invariants,
             iteration: Iteration::Summarised(&mut self.stars),
@@ -191,8 +216,9 @@ impl<'a> Analysis<'a> {
                 &forward.at_heads,
                 &mut paths,
                 &mut self.algebra(),
-                for_proof,
+                for_proof.then(|| checks.hints(namer.procedure)).as_ref(),
             );
+            checks.confirm(namer.procedure, &invariants.hints);
             (facts.invariants, shown) = (invariants.shown, invariants.meanings);
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
@@ -202,6 +228,12 @@ impl<'a> Analysis<'a> {
                 self.stars.clear();
             }
             returned = self.pass(&mut checks).1;
+        }
+        for _ in 0..MAX_LEMMA_ROUNDS {
+            if checks.has_doubts() && clauses::add_lemmas(namer.procedure, &checks, &mut self.edges)
+            {
+                self.pass(&mut checks);
+            }
         }
         returned = self
             .own
@@ -280,14 +312,17 @@ impl<'a> Analysis<'a> {
         conclusions: Conclusions,
         facts: Facts,
     ) -> Report {
-        let mut exporter = Exporter { model: self.namer.model, symbols: &mut self.symbols };
+        let Namer { procedure, model, .. } = self.namer;
+        let breach = clauses::breach(procedure, &conclusions);
+        let returned = clauses::waived(returned, &breach, model, &mut self.symbols);
+        let summary = Exporter { model, symbols: &mut self.symbols }.summary(
+            &returned,
+            &breach.or(ensured),
+            &conclusions.requirements,
+            &conclusions.deferred,
+        );
         Report {
-            summary: Arc::new(exporter.summary(
-                returned,
-                ensured,
-                &conclusions.requirements,
-                &conclusions.deferred,
-            )),
+            summary: Arc::new(Summary { is_of_stand_in: procedure.is_stand_in(), ..summary }),
             findings: conclusions.findings,
             facts: Facts { requires: conclusions.requires, ..facts },
             shortfall: self.starved.then_some(Shortfall::Budget),

@@ -8,6 +8,7 @@ mod bounded_index;
 mod bounds;
 mod budget;
 mod checks;
+mod clauses;
 mod component;
 mod conclusions;
 mod cra;

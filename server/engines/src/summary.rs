@@ -65,6 +65,8 @@ pub struct Summary {
     pub(crate) deferred: Vec<Deferred>,
     pub(crate) equalities: Equalities,
     pub(crate) costs: Arc<Costs>,
+    /// It comes from a contract, and a call costs what one without a body does.
+    pub(crate) is_of_stand_in: bool,
 }
 
 impl Summary {
@@ -82,6 +84,7 @@ impl Summary {
             deferred: Vec::new(),
             equalities: Equalities::default(),
             costs: Arc::default(),
+            is_of_stand_in: false,
         }
     }
 

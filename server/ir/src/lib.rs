@@ -4,6 +4,7 @@
 //! Every conversion is explicit, expressions have no effects, and all storage is reached through a
 //! [`Place`]. Names are kept only so that facts can be worded.
 
+mod clause;
 mod expr;
 pub mod interpreter;
 mod place;
@@ -11,6 +12,7 @@ mod procedure;
 mod scalar;
 mod unit;
 
+pub use clause::{Clause, Extent, Location};
 pub use expr::{BinaryOp, Comparison, Expr, UnaryOp};
 pub use place::{Access, Base, BitField, Field, Place, Step};
 pub use procedure::{

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, Base, Expr, Name, Place, Scalar, Symbol};
+use crate::{Access, Base, Clause, Expr, Location, Name, Place, Scalar, Symbol};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -69,6 +69,8 @@ pub struct Call {
     pub arguments: Vec<Argument>,
     /// A temporary that receives the returned value.
     pub result: Option<LocalId>,
+    /// All that the callee writes, if a contract that is trusted says so.
+    pub frame: Option<Vec<Location>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -93,7 +95,7 @@ pub enum Action {
         size: u64,
     },
     Call(Call),
-    /// A run goes on only where the condition is true.
+    /// A run goes on only where the condition is true, unless the check is a [`Clause`].
     Check {
         id: CheckId,
         condition: Expr,
@@ -174,8 +176,8 @@ pub struct Edge {
     pub action: Action,
 }
 
-/// The kinds after `Error` are made only on request. Each stands before an operation, and its
-/// condition says that the operation is defined.
+/// The kinds from `Bounds` to `Null` are made only on request. Each stands before an operation, and
+/// its condition says that the operation is defined. The later ones are the ACSL clauses so named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum CheckKind {
     Assert,
@@ -191,6 +193,12 @@ pub enum CheckKind {
     Shift,
     /// A pointer that is read, written or called through is not null.
     Null,
+    Requires,
+    Ensures,
+    Assigns,
+    LoopInvariant,
+    LoopVariant,
+    LoopAssigns,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -198,7 +206,17 @@ pub struct Check {
     pub kind: CheckKind,
     /// An unconditional assert with only other asserts and declarations without side effects before
     /// it, which mentions a parameter or global and no other local. It may be a precondition.
+    /// A `requires` is opening too.
     pub opening: bool,
+    /// Present if it stands in a comment.
+    pub clause: Option<Clause>,
+}
+
+impl Check {
+    /// Whether it is left to the callers, unless it can be proved.
+    pub fn is_precondition(&self, is_for_every_input: bool) -> bool {
+        self.opening && (is_for_every_input || self.kind == CheckKind::Requires)
+    }
 }
 
 /// A `while`, `for` or `do` statement.
@@ -284,12 +302,14 @@ impl Procedure {
         })
     }
 
-    /// Every global that it reads, writes or takes the address of, with repeats.
+    /// Every global that it reads, writes, takes the address of or lists in a frame, with repeats.
     pub fn globals(&self) -> impl Iterator<Item = &Symbol> {
+        let frames = self.clauses().map(|it| &it.frame).chain(self.calls().map(|it| &it.frame));
         self.actions()
             .flat_map(|action| {
                 action.places().into_iter().chain(action.expressions().filter_map(Expr::place))
             })
+            .chain(frames.flatten().flatten().flat_map(Location::places))
             .filter_map(|place| match &place.base {
                 Base::Global(symbol) => Some(symbol),
                 Base::Local(_) | Base::Pointee(_) => None,

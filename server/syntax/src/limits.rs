@@ -28,6 +28,8 @@ pub const INITIALIZER_ENTRIES: usize = 2_000_000;
 pub const VOLATILE_COPY_SCALARS: usize = 512;
 /// An expression is cut into temporaries at this depth, so that readers of the IR may recurse.
 pub const IR_EXPRESSION_DEPTH: u32 = 128;
+/// Uses of `\max` and the like in one ACSL clause. Each copies its operands.
+pub const CLAUSE_BUILT_INS: usize = 12;
 
 /// Units whose leading includes are kept in their parsed state.
 pub const CACHED_PREAMBLES: usize = 8;

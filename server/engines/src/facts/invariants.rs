@@ -16,6 +16,7 @@ use crate::Fact;
 use crate::budget::{
     GUESS_WORK, INVARIANTS_WORK, MAX_CONVEX_DIMENSIONS, MAX_INVARIANTS_SHOWN, MAX_LINE_WIDTH,
 };
+use crate::clauses::Hints;
 use crate::cra::{Iteration, Transitions};
 use crate::model::{Liveness, Model};
 use crate::paths::{Evaluation, Node};
@@ -80,16 +81,19 @@ pub struct LoopInvariants {
     pub shown: Vec<Vec<Fact>>,
     /// What those mean, by head.
     pub meanings: BTreeMap<Node, Formula>,
+    /// The hints that were confirmed.
+    pub hints: Hints,
 }
 
 impl LoopInvariants {
-    /// `summaries` evaluates paths in `algebra`, and gives the guesses.
+    /// `summaries` evaluates paths in `algebra`, and gives the guesses. The `hints` are guessed too;
+    /// they are absent if no check is open.
     pub fn new(
         namer: Namer,
         known: &BTreeMap<Node, Vec<Formula>>,
         summaries: &mut Evaluation<Transition>,
         algebra: &mut Transitions,
-        for_proof: bool,
+        hints: Option<&Hints>,
     ) -> Self {
         let (model, liveness) = (namer.model, algebra.liveness);
         let (mut vocabularies, mut guesses) = (BTreeMap::new(), Guesses::new());
@@ -125,11 +129,13 @@ impl LoopInvariants {
                 body: &body,
                 subjects,
                 vocabulary: &vocabulary,
-                for_proof,
+                for_proof: hints.is_some(),
             };
-            let found = algebra.solver.rationed(GUESS_WORK, |solver| {
+            let mut found = algebra.solver.rationed(GUESS_WORK, |solver| {
                 guesser.guesses(|variable| liveness.is_live(head, variable), &known[&head], solver)
             });
+            let hinted = hints.and_then(|it| it.get(&head)).into_iter().flatten().cloned();
+            found.extend(hinted.map(|claim| Guess { premise: None, claim, is_hidden: true }));
             guesses.insert(head, found.into_iter().collect());
             vocabularies.insert(head, vocabulary);
         }
@@ -144,6 +150,12 @@ impl LoopInvariants {
         };
         checker.strike_out(&mut guesses);
         let confirmed = meanings(&guesses);
+        let mut hints = hints.cloned().unwrap_or_default();
+        for (head, hints) in &mut hints {
+            hints.retain(|hint| {
+                guesses.get(head).into_iter().flatten().any(|it| it.meaning() == *hint)
+            });
+        }
 
         checker.solver.renew(INVARIANTS_WORK);
         let mut is_weakened = false;
@@ -163,7 +175,7 @@ impl LoopInvariants {
             }
             facts
         });
-        Self { confirmed, shown: shown.collect(), meanings: meanings(&guesses) }
+        Self { confirmed, shown: shown.collect(), meanings: meanings(&guesses), hints }
     }
 }
 

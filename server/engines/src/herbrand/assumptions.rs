@@ -104,7 +104,9 @@ impl Herbrand<'_> {
                 }
             }
             for obligation in &mut model.obligations {
-                if obligation.node == node && obligation.origin != Origin::Opening {
+                if obligation.node == node
+                    && matches!(obligation.origin, Origin::Own | Origin::Inherited)
+                {
                     obligation.fails = obligation.fails.and(&equal);
                 }
             }

@@ -109,6 +109,9 @@ impl Lowering<'_> {
 
     fn can_pass(&self, action: &Action) -> bool {
         match action {
+            Action::Check { id, .. } if self.scalars.footprint.procedure.clause(*id).is_some() => {
+                true
+            }
             Action::Assume(condition) | Action::Check { condition, .. } => {
                 !matches!(condition, Expr::Int { value: 0, .. })
             }

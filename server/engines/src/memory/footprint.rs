@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use holds_ir::{Access, Action, Argument, Base, Call, Expr, Place, Procedure};
+use holds_ir::{Access, Action, Argument, Base, Call, Expr, Extent, Location, Place, Procedure};
 
 use super::library::{Function, Writes, may_convert};
 use super::{Callees, Class, Pointers, Races, Root, Roots, Target, place_at_call};
@@ -220,6 +220,10 @@ impl<'a> Footprint<'a> {
                     .chain(result(Content::Returned))
                     .collect()
             }
+            Target::Unseen { loss, .. } if let Some(frame) = &call.frame => {
+                let writes = frame.iter().map(|location| self.of_location(location, &loss));
+                writes.chain(result(Content::Arbitrary(Some(loss.clone())))).collect()
+            }
             Target::Unseen { loss, confined } => {
                 let reaches_memory = |argument: &Argument| {
                     match argument {
@@ -230,6 +234,19 @@ impl<'a> Footprint<'a> {
                 let writes = (!confined || call.arguments.iter().any(reaches_memory))
                     .then(|| by_unseen_code(&loss));
                 writes.into_iter().chain(result(Content::Arbitrary(Some(loss)))).collect()
+            }
+        }
+    }
+
+    fn of_location(&self, location: &Location, loss: &Loss) -> Write {
+        let access = location.scalar.map(|ty| Access::plain(location.place.clone(), ty));
+        match (access, &location.extent) {
+            (Some(access), Extent::Place(_)) => {
+                self.scalar(access, Content::Arbitrary(Some(loss.clone())))
+            }
+            (access, _) => {
+                let class = access.as_ref().map_or(Class::Bytes, Class::of);
+                anywhere_in(self.pointers.of_place(&location.place), class, loss)
             }
         }
     }

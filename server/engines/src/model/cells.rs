@@ -61,6 +61,8 @@ pub struct Cells<'a> {
     pub defined: Option<Vec<Formula>>,
     /// Where the edge that is being read starts.
     pub node: Node,
+    /// That edge comes from ACSL, where a shift does not wrap.
+    pub is_mathematical: bool,
     index: FxHashMap<Key, usize>,
 }
 
@@ -106,6 +108,7 @@ impl<'a> Cells<'a> {
             terms: None,
             defined: None,
             node: 0,
+            is_mathematical: false,
             index: FxHashMap::default(),
         }
     }

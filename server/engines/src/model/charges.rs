@@ -7,7 +7,7 @@ use holds_logic::{Domain, Symbol, Term};
 
 use super::cells::Cells;
 use crate::bounds::{Costs, Measure};
-use crate::memory::library::{Returns, Writes};
+use crate::memory::library::{self, Returns, Writes};
 use crate::memory::{Target, at_call};
 
 /// The name of the function whose argument counts the user's own resource.
@@ -105,7 +105,13 @@ impl<'a> Cells<'a> {
         }
         match self.footprint.callees.target(call) {
             Target::Summarised { is_open: true, .. } => Charge::Step,
-            Target::Summarised { summary, .. } => {
+            // A contract says nothing of what libc's own function allocates.
+            Target::Summarised { summary, .. }
+                if summary.is_of_stand_in && library::lookup(name, call).is_some() =>
+            {
+                Charge::Unbounded
+            }
+            Target::Summarised { summary, .. } if !summary.is_of_stand_in => {
                 let values = summary.costs.measures.iter().map(|measure| match measure {
                     Measure::Value(input) | Measure::Length(input) => {
                         at_call(input, call).map(|it| self.value(&it))
@@ -145,7 +151,7 @@ impl<'a> Cells<'a> {
                     _ => Charge::Step,
                 }
             }
-            Target::Unseen { .. } => {
+            Target::Summarised { .. } | Target::Unseen { .. } => {
                 let is_opaque = !matches!(&call.callee, Callee::Direct(it) if !self.footprint.job().opaque.contains(it));
                 if is_opaque || arguments.iter().any(|it| may_be_function(it)) {
                     Charge::Unbounded
@@ -161,7 +167,9 @@ impl<'a> Cells<'a> {
     /// A `tick` with a body counts as one step only if that is what it takes.
     fn is_bare_tick(&self, call: &'a Call) -> bool {
         match self.footprint.callees.target(call) {
-            Target::Summarised { summary, .. } => summary.costs.takes_no_step(),
+            Target::Summarised { summary, .. } => {
+                summary.is_of_stand_in || summary.costs.takes_no_step()
+            }
             _ => true,
         }
     }

@@ -8,6 +8,7 @@ mod calls;
 mod cells;
 mod charges;
 mod defined;
+mod frames;
 mod globals;
 mod liveness;
 mod losses;
@@ -110,6 +111,8 @@ pub struct Detail {
 pub enum Origin {
     /// An assert that may serve as a precondition.
     Opening,
+    /// A `requires`, which is one whoever calls.
+    Required,
     Own,
     /// Deferred by a callee.
     Inherited,

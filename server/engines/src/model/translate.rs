@@ -15,7 +15,7 @@ use super::{Charge, Edge, Model, Obligation, OpenCall, Origin, Purpose};
 use crate::memory::{Content, Destination, Footprint, Size, Stability, Write, within};
 use crate::paths::PathExpressions;
 use crate::transition::Transition;
-use crate::{CheckRef, CheckSite, Loss};
+use crate::{Callers, CheckRef, CheckSite, Loss};
 
 /// An edge before the cells are settled.
 pub struct Draft {
@@ -38,10 +38,16 @@ impl Model {
         cells.terms = purpose.detail.keeps_terms.then(FxHashMap::default);
         cells.defined = purpose.detail.is_strict.then(Vec::new);
         let mut obligations = Vec::new();
-        let mut drafts: Vec<Draft> = (0..procedure.edges.len())
-            .map(|index| cells.draft(index, purpose, &mut obligations))
-            .collect();
+        let (clauses, is_stand_in) =
+            (Vec::from_iter(procedure.clause_ids()), procedure.is_stand_in());
+        let mut drafts = Vec::from_iter(procedure.actions().enumerate().map(|(index, action)| {
+            cells.is_mathematical =
+                is_stand_in || clauses.iter().any(|id| procedure.serves(action, *id));
+            cells.draft(index, purpose, &mut obligations)
+        }));
+        cells.is_mathematical = false;
         let terms = cells.terms.take().unwrap_or_default();
+        cells.add_frames(&mut obligations);
         cells.follow_copies(&mut drafts);
 
         let mut edges = Vec::new();
@@ -136,7 +142,11 @@ impl<'a> Cells<'a> {
                         function: procedure.symbol.clone(),
                         site: CheckSite::Own(*id),
                     },
-                    origin: if check.opening { Origin::Opening } else { Origin::Own },
+                    origin: match (check.opening, check.kind) {
+                        (true, CheckKind::Requires) => Origin::Required,
+                        (true, _) => Origin::Opening,
+                        (false, _) => Origin::Own,
+                    },
                     node: edge.from.index(),
                     edge: index,
                     reached: (check.kind != CheckKind::Error).then(|| Formula::constant(true)),
@@ -146,7 +156,12 @@ impl<'a> Cells<'a> {
                     is_of_overflow: check.kind == CheckKind::Overflow,
                     loss: None,
                 });
-                Invocation::guarded(holds)
+                let is_assumed = check.clause.is_none()
+                    || check.is_precondition(purpose.callers == Callers::Any);
+                if !is_assumed {
+                    self.defined.iter_mut().for_each(Vec::clear);
+                }
+                Invocation::guarded(if is_assumed { holds } else { Formula::constant(true) })
             }
             Action::Call(call) => self.invoke(call, index),
             _ => Invocation::guarded(Formula::constant(true)),

@@ -55,6 +55,14 @@ impl Cells<'_> {
         self.locate(place, Reading::Address)
     }
 
+    pub fn value_on_entry(&mut self, expr: &Expr) -> Term {
+        self.read(expr, Reading::Entry)
+    }
+
+    pub fn address_on_entry(&mut self, place: &Place) -> Term {
+        self.locate(place, Reading::Entry).address
+    }
+
     /// The cell of an access, and where it lies unless it is a private local.
     pub fn access(&mut self, access: &Access) -> (Option<usize>, Option<Span>) {
         let span = self
@@ -173,7 +181,12 @@ impl Cells<'_> {
             Expr::Binary { op, left, right, .. } => {
                 let (left, right) = (self.read(left, reading), self.read(right, reading));
                 self.require(|| is_defined(*op, &left, &right, ty));
-                binary(*op, &left, &right, ty)
+                match op {
+                    BinaryOp::ShiftLeft if self.is_mathematical => {
+                        &left * &Term::apply(Operator::Power, &right, &Term::int(2))
+                    }
+                    _ => binary(*op, &left, &right, ty),
+                }
             }
             Expr::Compare { .. } | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 Term::indicator(&self.test(expr, reading))

@@ -9,7 +9,6 @@ mod stubs;
 use std::path::Path;
 
 use holds_engines::Role;
-use holds_ir::CheckKind;
 use holds_syntax::{DataModel, Definition};
 use holds_workspace::{Check, Demand, Failure, Lines, Linkage};
 
@@ -141,12 +140,11 @@ impl<'a> Reproducer<'a> {
             Demand::Call { requirement, .. } => requirement,
             Demand::Own(_) | Demand::Budget { .. } => at,
         };
-        let line = &check.text[..check.range.start].rsplit('\n').next().unwrap_or_default();
-        if matches!(self.check.demand, Demand::Own(CheckKind::Assert) | Demand::Call { .. })
-            && (line.contains("//@") || line.contains("/*@"))
-        {
+        let before = &check.text[..check.range.start];
+        let line = before.rsplit('\n').next().unwrap_or_default();
+        if line.contains("//@") || before.rfind("/*@") > before.rfind("*/") {
             caveats
-                .push("It cannot force a stop: the compiler does not see an ACSL assert.".into());
+                .push("It cannot force a stop: the compiler does not see an ACSL clause.".into());
         }
         let mut own = self
             .failure

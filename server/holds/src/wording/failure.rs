@@ -21,6 +21,18 @@ pub fn headline(check: &Check, failure: &Failure) -> Prose {
             condition.words(", which ").code(callee).words(" requires, fails")
         }
         Demand::Own(CheckKind::Assert) | Demand::Budget { .. } => condition.words(" fails"),
+        Demand::Own(CheckKind::Requires | CheckKind::Assigns | CheckKind::LoopAssigns) => {
+            condition.words(" fails")
+        }
+        Demand::Own(CheckKind::Ensures) => {
+            Prose::new("the postcondition ").then(condition).words(" fails")
+        }
+        Demand::Own(CheckKind::LoopInvariant) => {
+            Prose::new("the invariant ").then(condition).words(" fails")
+        }
+        Demand::Own(CheckKind::LoopVariant) => {
+            Prose::new("the variant ").then(condition).words(" is negative or does not fall")
+        }
         Demand::Own(CheckKind::Error) => condition.words(" is reached"),
         Demand::Own(CheckKind::Bounds) => {
             Prose::new("the index is out of bounds: ").then(condition).words(" fails")

@@ -46,7 +46,18 @@ pub fn headline(check: &Check) -> Prose {
         Demand::Budget { .. } => {
             Prose::new("the budget ").then(condition).words(" of ").code(check.function)
         }
-        Demand::Own(CheckKind::Assert) => condition,
+        Demand::Own(CheckKind::Assert | CheckKind::Requires) => condition,
+        Demand::Own(CheckKind::Ensures) => Prose::new("the postcondition ").then(condition),
+        Demand::Own(CheckKind::LoopInvariant) => Prose::new("the invariant ").then(condition),
+        Demand::Own(CheckKind::LoopVariant) => {
+            Prose::new("that ").then(condition).words(" falls in each iteration, from 0 or more")
+        }
+        Demand::Own(CheckKind::Assigns) => {
+            Prose::new("that ").code(check.function).words(" assigns only ").then(condition)
+        }
+        Demand::Own(CheckKind::LoopAssigns) => {
+            Prose::new("that the loop assigns only ").then(condition)
+        }
         Demand::Own(CheckKind::Error) => {
             Prose::new("that ").then(condition).words(" is never reached")
         }

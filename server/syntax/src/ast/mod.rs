@@ -3,11 +3,13 @@
 //! Names are resolved, conversions are explicit, and integer constant expressions are folded.
 //! Whatever it holds can be lowered.
 
+mod clause;
 mod entity;
 mod expression;
 mod statement;
 mod wording;
 
+pub use clause::*;
 pub use entity::*;
 pub use expression::*;
 pub use statement::*;

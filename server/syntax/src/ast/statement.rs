@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use super::{EntityId, Expr, Extent, Initializer, LabelId, VariableId, Wording};
+use super::{
+    Annotations, Clause, EntityId, Expr, Extent, Initializer, LabelId, VariableId, Wording,
+};
 use crate::token::{Atom, Token};
 use crate::types::Type;
 use crate::{LoopSource, Span};
@@ -12,6 +14,8 @@ pub enum Stmt {
     /// A statement or declaration of the text starts here.
     Start(Extent),
     Expr(Expr),
+    /// An ACSL `assert`.
+    Clause(Box<Clause>),
     Declare(VariableId, Option<Initializer>),
     /// The call to make when the variable goes out of scope.
     Cleanup(VariableId, Expr),
@@ -39,6 +43,7 @@ pub struct Loop {
     /// What each name declared in the function denotes at the head.
     pub scope: Vec<(Atom, Denotation)>,
     pub source: LoopSource,
+    pub clauses: Vec<Clause>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +76,8 @@ pub struct Variable {
     pub span: Option<Span>,
     pub ty: Type,
     pub address_taken: bool,
+    /// It, or a part of it, is assigned to by name.
+    pub assigned: bool,
 }
 
 impl Variable {
@@ -98,19 +105,25 @@ pub struct Body {
     pub statements: Vec<Stmt>,
     /// Absent in a system header.
     pub wording: Option<Wording>,
+    pub annotations: Annotations,
 }
 
 impl Body {
-    /// What surrounds the initialiser of an object of static storage.
-    pub fn empty() -> &'static Self {
-        static EMPTY: LazyLock<Body> = LazyLock::new(|| Body {
+    pub fn new() -> Self {
+        Self {
             result: Type::void(),
             variables: Vec::new(),
             labels: Vec::new(),
             parameters: Vec::new(),
             statements: Vec::new(),
             wording: None,
-        });
+            annotations: Annotations::default(),
+        }
+    }
+
+    /// What surrounds the initialiser of an object of static storage.
+    pub fn empty() -> &'static Self {
+        static EMPTY: LazyLock<Body> = LazyLock::new(Body::new);
         &EMPTY
     }
 }

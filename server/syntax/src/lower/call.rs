@@ -34,7 +34,7 @@ impl<'a> Lowering<'a, '_> {
         }
         let id = CallId(self.calls.len() as u32);
         self.calls.push(call.source.clone());
-        self.emit(Action::Call(ir::Call { id, callee, arguments, result }));
+        self.emit(Action::Call(ir::Call { id, callee, arguments, result, frame: None }));
         if entity.is_some_and(|entity| entity.traits.noreturn) {
             self.graph.fork([]);
         }

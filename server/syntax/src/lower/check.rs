@@ -28,7 +28,8 @@ impl<'a> Lowering<'a, '_> {
         let id = CheckId(self.checks.len() as u32);
         let opens = self.is_opening() && check.kind == CheckKind::Assert;
         let opening = opens && self.speaks_of_inputs(&condition);
-        self.checks.push((ir::Check { kind: check.kind, opening }, check.source.clone()));
+        self.checks
+            .push((ir::Check { kind: check.kind, opening, clause: None }, check.source.clone()));
         self.emit(Action::Check { id, condition });
         self.opening = opens.then_some(self.graph.edges.len());
     }
@@ -38,7 +39,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Whether it mentions a parameter or global, and no other local.
-    fn speaks_of_inputs(&self, condition: &ir::Expr) -> bool {
+    pub fn speaks_of_inputs(&self, condition: &ir::Expr) -> bool {
         let mut mentions_input = false;
         for place in condition.descendants().filter_map(ir::Expr::place) {
             match &place.base {

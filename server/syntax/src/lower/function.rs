@@ -8,7 +8,7 @@ use holds_ir::{Access, Action, Base, LocalId, NodeId, Place, Procedure, Scalar};
 use super::graph::Graph;
 use super::pending::Pending;
 use super::symbols::Symbols;
-use crate::ast::{Body, Denotation, EntityId, Expr, Extent, Loop, Update, VariableId};
+use crate::ast::{Body, Denotation, EntityId, Expr, Extent, Function, Loop, Update, VariableId};
 use crate::types::Type;
 use crate::{CallSource, CheckSource, LoopSource, Span, ValueSource};
 
@@ -37,6 +37,8 @@ pub struct Lowering<'a, 's> {
     /// The named locals whose blocks are open, the innermost last.
     in_scope: Vec<LocalId>,
     pub result: Option<LocalId>,
+    /// Where a `return` goes.
+    pub end: NodeId,
     /// The objects of static storage that are mentioned.
     pub globals: BTreeSet<EntityId>,
     pub checks: Vec<(ir::Check, CheckSource)>,
@@ -92,6 +94,7 @@ impl<'a, 's> Lowering<'a, 's> {
             variables: vec![None; body.variables.len()],
             in_scope: Vec::new(),
             result: None,
+            end: Procedure::EXIT,
             globals: BTreeSet::new(),
             checks: Vec::new(),
             calls: Vec::new(),
@@ -112,9 +115,9 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     /// `position` counts the items before the function.
-    pub fn function(mut self, entity: EntityId, position: usize) -> Result<Lowered, String> {
+    pub fn function(mut self, source: &Function, position: usize) -> Result<Lowered, String> {
         let body = self.body;
-        let symbol = self.symbols.symbol(entity);
+        let symbol = self.symbols.symbol(source.entity);
         let is_main = symbol == ir::Symbol::external("main");
         for &parameter in &body.parameters {
             self.open_scope(parameter);
@@ -124,10 +127,16 @@ impl<'a, 's> Lowering<'a, 's> {
             self.result = Some(self.temporary(&body.result));
         }
         self.opening = (!is_main).then_some(0);
+        self.open_contract();
+        if body.annotations.is_trusted {
+            let call = CallSource { callee: source.name, call: source.name };
+            self.call_out_of_sight(&symbol.name, call);
+        }
         self.block(&body.statements);
         if let (true, Some(result), Some(ty)) = (is_main, self.result, body.result.integer()) {
             self.set(result, ir::Expr::int(0, ty.ir()));
         }
+        self.close_contract();
         self.graph.jump(Procedure::EXIT);
         self.computed_gotos();
         self.close_scopes(0);

@@ -6,6 +6,7 @@
 
 mod call;
 mod check;
+mod clause;
 mod condition;
 mod data;
 mod defined;

@@ -32,7 +32,8 @@ impl<'a> Lowering<'a, '_> {
                 Pending::Check { kind, condition, source } => {
                     if checked.insert(condition.clone()) {
                         let id = CheckId(self.checks.len() as u32);
-                        self.checks.push((ir::Check { kind, opening: false }, source));
+                        self.checks
+                            .push((ir::Check { kind, opening: false, clause: None }, source));
                         self.graph.emit(Action::Check { id, condition });
                     }
                 }

@@ -1,7 +1,7 @@
 //! Statements as edges.
 
 use holds_ir as ir;
-use holds_ir::{Action, Comparison, IntType, NodeId, Procedure, Scalar};
+use holds_ir::{Action, Comparison, IntType, NodeId, Scalar};
 
 use super::function::{Exit, Lowering, whole};
 use crate::ast::{Expr, LabelId, Loop, Stmt, Switch};
@@ -31,6 +31,7 @@ impl<'a> Lowering<'a, '_> {
             statement,
             Stmt::Start(_)
                 | Stmt::Expr(_)
+                | Stmt::Clause(_)
                 | Stmt::Declare(..)
                 | Stmt::Block(_)
                 | Stmt::If(..)
@@ -41,6 +42,7 @@ impl<'a> Lowering<'a, '_> {
         match statement {
             Stmt::Start(extent) => self.note_statement(*extent),
             Stmt::Expr(expr) => self.effects(expr),
+            Stmt::Clause(clause) => self.clause(clause, None),
             Stmt::Declare(variable, initializer) => self.declare(*variable, initializer.as_ref()),
             Stmt::Cleanup(variable, call) => self.cleanups.push((*variable, call)),
             Stmt::Block(statements) => self.block(statements),
@@ -63,7 +65,7 @@ impl<'a> Lowering<'a, '_> {
             Stmt::Continue => self.leave(self.continues.last().copied()),
             Stmt::Return(value) => {
                 value.iter().for_each(|value| self.set_result(value));
-                self.leave(Some(Exit { node: Procedure::EXIT, cleanups: 0 }));
+                self.leave(Some(Exit { node: self.end, cleanups: 0 }));
             }
         }
     }
@@ -144,6 +146,7 @@ impl<'a> Lowering<'a, '_> {
             self.loops.push((head, source));
             head
         });
+        let variants = self.open_iteration(source);
         if source.tests_first {
             let body = self.graph.node();
             self.branch(&source.condition, body, done.node);
@@ -157,8 +160,17 @@ impl<'a> Lowering<'a, '_> {
         self.graph.reach(next.node);
         source.step.iter().for_each(|step| self.effects(step));
         match head {
-            Some(head) if source.tests_first => self.graph.jump(head),
-            Some(head) => self.branch(&source.condition, head, done.node),
+            Some(head) if source.tests_first => {
+                self.close_iteration(variants);
+                self.graph.jump(head);
+            }
+            Some(head) => {
+                let again = self.graph.node();
+                self.branch(&source.condition, again, done.node);
+                self.graph.reach(again);
+                self.close_iteration(variants);
+                self.graph.jump(head);
+            }
             None => {}
         }
         self.graph.reach(done.node);

@@ -10,10 +10,10 @@ use super::data;
 use super::function::{Lowered, Lowering, SourceMap};
 use super::symbols::Symbols;
 use crate::ast::{Defined, EntityId, Function, Item, Linkage};
-use crate::parse::Program;
+use crate::parse::{Program, StandIn};
 use crate::preprocess::Sources;
 use crate::token::Interner;
-use crate::{FileId, FunctionSource, Options, Translation};
+use crate::{FileId, FunctionSource, Note, Options, Translation};
 
 pub fn lower(
     mut program: Program,
@@ -38,12 +38,15 @@ pub fn lower(
         sources: &sources,
         unit: Unit::default(),
         functions: BTreeMap::new(),
+        notes: Vec::new(),
     };
     builder.mention_roots();
     builder.lower_mentioned();
+    let mut used_notes = std::mem::take(&mut builder.notes);
     let (unit, functions) = builder.finish();
     let Sources { files, missing, mut notes, .. } = sources;
     notes.append(&mut program.notes);
+    notes.append(&mut used_notes);
     let mut seen = BTreeSet::new();
     notes.retain(|note| seen.insert((note.span, note.message.clone())));
     Translation { unit, functions, files, missing, notes }
@@ -55,6 +58,8 @@ struct Builder<'a> {
     unit: Unit,
     /// By the position of the item.
     functions: BTreeMap<usize, (&'a Function, Result<Lowered, String>)>,
+    /// Those of the stand-ins that are used.
+    notes: Vec<Note>,
 }
 
 impl<'a> Builder<'a> {
@@ -108,6 +113,11 @@ impl<'a> Builder<'a> {
                 self.unit.globals.push(Arc::new(global));
             }
             let all = definitions.remove(&id).unwrap_or_default();
+            if let Some(stand_in) = self.symbols.program.stand_ins.get(&id)
+                && all.is_empty()
+            {
+                self.lower_stand_in(stand_in);
+            }
             for &(item, function) in &all {
                 let lowered = match (&self.sources.refusal, &function.body) {
                     (Some(reason), _) | (_, Err(reason)) => Err(reason.clone()),
@@ -118,7 +128,7 @@ impl<'a> Builder<'a> {
                         Err(format!("it calls `{name}` before its definition can be seen"))
                     }
                     (None, Ok(body)) => {
-                        Lowering::new(&mut self.symbols, body).function(id, item.position)
+                        Lowering::new(&mut self.symbols, body).function(function, item.position)
                     }
                 };
                 if lowered.is_err() {
@@ -126,6 +136,17 @@ impl<'a> Builder<'a> {
                 }
                 self.functions.insert(item.position, (function, lowered));
             }
+        }
+    }
+
+    fn lower_stand_in(&mut self, StandIn { function, position, notes }: &'a StandIn) {
+        self.notes.extend_from_slice(notes);
+        if let (None, Ok(body)) = (&self.sources.refusal, &function.body)
+            && !body.annotations.contract.is_empty()
+            && let Ok(lowered) =
+                Lowering::new(&mut self.symbols, body).function(function, *position)
+        {
+            self.functions.insert(*position, (function, Ok(lowered)));
         }
     }
 

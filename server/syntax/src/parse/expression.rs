@@ -180,7 +180,7 @@ impl Parser<'_> {
         }
     }
 
-    fn postfix(&mut self, mut operand: Expr, start: usize) -> Parsed<Expr> {
+    pub(super) fn postfix(&mut self, mut operand: Expr, start: usize) -> Parsed<Expr> {
         loop {
             operand = self.since(start, operand);
             operand = match self.peek() {

@@ -50,11 +50,7 @@ impl Parser<'_> {
             }
             self.program.item_count += 1;
         }
-        for (index, clause) in self.output.clauses.iter().enumerate() {
-            if !self.clauses_read[index] {
-                self.drop_clause(clause, "it does not stand where a statement can");
-            }
-        }
+        self.drop_unread_clauses();
     }
 
     /// Gives the body if the item defines a function.
@@ -80,7 +76,13 @@ impl Parser<'_> {
         let (Some(parameters), Some(name)) =
             (declarator.parameters.take_if(defines), declarator.name)
         else {
-            return self.init_declarators(&specifiers, declarator, &mut Vec::new()).map(|()| None);
+            let prototype = declarator.name.zip(declarator.parameters.as_ref());
+            let prototype = prototype.map(|(name, list)| (name, list.variables.clone()));
+            self.init_declarators(&specifiers, declarator, &mut Vec::new())?;
+            if let Some((name, parameters)) = prototype {
+                self.prototype(start, name, parameters)?;
+            }
+            return Ok(None);
         };
         let entity = self.declare_linked(name, &specifiers, &declarator)?;
         let header = header.insert(Header { entity, name, body: self.at });
@@ -88,7 +90,8 @@ impl Parser<'_> {
             return self.skip_brackets().map(|()| None);
         }
         self.function.owner = Some(name.atom);
-        let body = self.scoped(|parser| parser.body(&declarator, parameters, header))?;
+        let mut body = self.scoped(|parser| parser.body(&declarator, parameters, header))?;
+        self.add_contracts(start, entity, &mut body)?;
         let body = Body { wording: self.wording(start), ..body };
         Ok(Some(body).filter(|_| !is_known_by_name(self.text(name.atom))))
     }
@@ -110,6 +113,7 @@ impl Parser<'_> {
     ) -> Parsed<Body> {
         self.program.scopes.reopen(parameters.declared);
         self.lengths = parameters.lengths;
+        self.function.parameters.clone_from(&parameters.variables);
         while self.peek() != Atom::OPEN_BRACE {
             self.old_style_parameters()?;
         }
@@ -125,7 +129,7 @@ impl Parser<'_> {
         let variables = std::mem::take(&mut self.typing.variables);
         let result = self.function.result.take().unwrap_or_else(Type::void);
         let parameters = parameters.variables;
-        Ok(Body { variables, labels, parameters, result, statements, wording: None })
+        Ok(Body { variables, labels, parameters, result, statements, ..Body::new() })
     }
 
     fn old_style_parameters(&mut self) -> Parsed<()> {
@@ -154,7 +158,7 @@ impl Parser<'_> {
         self.at = end;
         let header = header.or_else(|| self.apparent_header(start..end));
         for (index, clause) in self.output.clauses.iter().enumerate() {
-            if clause.before > start {
+            if clause.before >= start {
                 self.clauses_read[index] = clause.before < end;
             }
         }

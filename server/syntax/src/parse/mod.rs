@@ -30,14 +30,18 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use acsl::StandIn;
 pub use builtin::is_builtin;
 
-use crate::ast::{Entity, EntityId, Expr, Item, Label, LabelId, SwitchLabels, VariableId};
-use crate::preprocess::{Output, Sources};
+use crate::ast::{
+    Annotations, Entity, EntityId, Expr, Item, Label, LabelId, SwitchLabels, VariableId,
+};
+use crate::preprocess::{Clause, Output, Sources};
 use crate::token::{Atom, Interner, Token};
 use crate::types::{Integer, Type, Types};
 use crate::typing::Typing;
 use crate::{Note, Target};
+use acsl::Contract;
 use scope::{Binding, Scopes};
 
 /// Why an item does not parse, in words for the user.
@@ -52,12 +56,15 @@ pub struct Program {
     pub linked: FxHashMap<holds_ir::Name, EntityId>,
     pub items: Vec<Arc<Item>>,
     pub notes: Vec<Note>,
+    /// For the functions whose prototypes have contracts.
+    pub stand_ins: FxHashMap<EntityId, Arc<StandIn>>,
     /// The calls that got a meaning by name for want of a definition: the item, and the name.
     pub taken_as_undefined: FxHashSet<(usize, Atom)>,
     /// The last item did not parse, perhaps only because the tokens ended.
     pub ends_broken: bool,
     /// A declaration in a system header does not parse.
     lacks_declarations: bool,
+    contracts: Arc<[Contract<Clause>]>,
     scopes: Scopes,
     item_count: usize,
     enumerations: u32,
@@ -71,6 +78,8 @@ impl Program {
             linked: FxHashMap::default(),
             items: Vec::new(),
             notes: Vec::new(),
+            stand_ins: FxHashMap::default(),
+            contracts: Arc::new([]),
             taken_as_undefined: FxHashSet::default(),
             ends_broken: false,
             lacks_declarations: false,
@@ -83,6 +92,7 @@ impl Program {
     /// Reads further items.
     pub fn extend(mut self, output: &Output, context: Context) -> Self {
         let types = Types { records: std::mem::take(&mut self.types.records), ..self.types };
+        let contracts = self.contracts.clone();
         let mut parser = Parser {
             tokens: &output.tokens,
             at: 0,
@@ -99,12 +109,16 @@ impl Program {
             lengths: Vec::new(),
             overridden: check::overridden(&output.tokens, context.atoms),
             clauses_read: vec![false; output.clauses.len()],
+            clause: acsl::Reading::default(),
+            contracts: contracts.iter().map(|it| it.map(|clause| clause)).collect(),
             nesting: 0,
             deepest: 0,
             mode: Mode::default(),
         };
         parser.items();
-        Self { types: parser.typing.types, ..parser.program }
+        let contracts =
+            parser.contracts.iter().map(|it| it.map(|&clause| clause.clone())).collect();
+        Self { types: parser.typing.types, contracts, ..parser.program }
     }
 }
 
@@ -132,6 +146,9 @@ struct Parser<'a> {
     /// The functions that lose their meaning by name, since the tokens define them.
     overridden: Vec<Atom>,
     clauses_read: Vec<bool>,
+    clause: acsl::Reading,
+    /// All so far, those of earlier tokens included.
+    contracts: Vec<Contract<&'a Clause>>,
     nesting: u32,
     /// The greatest depth of the tree that has been reached.
     deepest: u32,
@@ -153,6 +170,8 @@ struct FunctionState {
     owner: Option<Atom>,
     /// The function's result type.
     result: Option<Type>,
+    parameters: Vec<VariableId>,
+    annotations: Annotations,
     /// Names that it uses without a declaration.
     undeclared: Vec<Atom>,
     /// How many static locals and compound literals have each name.

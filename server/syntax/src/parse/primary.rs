@@ -21,6 +21,11 @@ fn names_function(name: &str) -> bool {
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parsed<Expr> {
+        if self.typing.mathematical
+            && let Some(term) = self.acsl_primary()?
+        {
+            return Ok(term);
+        }
         match (self.token().kind, self.peek()) {
             (_, Atom::OPEN_PAREN) if self.ahead(1) == Atom::OPEN_BRACE => {
                 self.parenthesised(|parser| parser.scoped(Self::statement_expression))

@@ -85,11 +85,10 @@ impl Parser<'_> {
             (self.token_at(index + 1).atom == Atom::OPEN_PAREN).then_some(())?;
             Some(self.check_source(kind, index..closing(within, index + 1)? + 1))
         });
-        let clauses = self
-            .output
-            .clauses
-            .iter()
-            .filter(|it| it.before > tokens.start && it.before < tokens.end);
+        let clauses =
+            self.output.clauses.iter().filter(|it| {
+                it.kind.is_some() && it.before > tokens.start && it.before < tokens.end
+            });
         let mut checks: Vec<_> = calls
             .chain(clauses.map(|it| CheckSource { span: it.span, text: it.text.clone() }))
             .collect();

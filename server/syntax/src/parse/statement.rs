@@ -171,10 +171,11 @@ impl Parser<'_> {
         self.expect(Atom::CLOSE_PAREN)?;
         let header = self.span(start..self.at);
         let scope = self.program.scopes.denotations();
+        let clauses = self.loop_clauses(start);
         let body = self.loop_body()?;
         let source = self.loop_source(start, header);
         statements.push(Stmt::Loop(
-            Loop { condition, step, body, tests_first: true, scope, source }.into(),
+            Loop { condition, step, body, tests_first: true, scope, source, clauses }.into(),
         ));
         Ok(Stmt::Block(statements))
     }
@@ -187,8 +188,10 @@ impl Parser<'_> {
         let condition = self.parenthesised(Self::test)?;
         self.expect(Atom::SEMICOLON)?;
         let (scope, source) = (self.program.scopes.denotations(), self.loop_source(start, header));
+        let repeats = condition.constant() != Some(0);
+        let clauses = if repeats { self.loop_clauses(start) } else { Vec::new() };
         Ok(Stmt::Loop(
-            Loop { condition, step: None, body, tests_first: false, scope, source }.into(),
+            Loop { condition, step: None, body, tests_first: false, scope, source, clauses }.into(),
         ))
     }
 

@@ -9,7 +9,7 @@ use super::{Atom, Interner, Kind, Token};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     C,
-    /// The inside of an annotation: `@` is a blank, and `==>` and `\true` are tokens.
+    /// The inside of an annotation: `@` is a blank, and `==>`, `..` and `\true` are tokens.
     Acsl,
 }
 
@@ -69,7 +69,10 @@ fn scan(source: &str, dialect: Dialect, mut emit: impl FnMut(Token, &str)) {
             (b'@', _) if dialect == Dialect::Acsl => (None, 1),
             (b'/', Some(b'/' | b'*')) => match comment_length(rest) {
                 Some(length) => {
-                    let annotates = rest[2..].starts_with('@') && rest[..length].contains("assert");
+                    let annotates = rest[2..].starts_with('@')
+                        && [";", "assert", "loop ", "requires", "ensures", "assigns"]
+                            .iter()
+                            .any(|sign| rest[..length].contains(sign));
                     ((annotates && !in_directive).then_some(Kind::Annotation), length)
                 }
                 None => (Some(Kind::Invalid), rest.len()),
@@ -151,6 +154,11 @@ fn comment_length(text: &str) -> Option<usize> {
 fn token_at(text: &str, dialect: Dialect) -> (Kind, usize) {
     let bytes = text.as_bytes();
     match bytes {
+        [b'.', b'.', ..] if dialect == Dialect::Acsl => (Kind::Punctuator, 2),
+        [b'0'..=b'9', ..] if dialect == Dialect::Acsl => {
+            let length = number_length(bytes);
+            (Kind::Number, text[..length].find("..").unwrap_or(length))
+        }
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, number_length(bytes)),
         [b'"' | b'\'', ..] => quoted(text, 0),
         [b'L' | b'u' | b'U', b'"' | b'\'', ..] => quoted(text, 1),

@@ -5,9 +5,20 @@ use std::sync::Arc;
 use holds_ir::BinaryOp;
 
 use super::{Typed, Typing, UNKNOWN_TYPE};
-use crate::ast::{Expr, ExprKind, Update};
+use crate::ast::{Expr, ExprKind, Update, VariableId};
 use crate::token::Atom;
 use crate::types::{Layout, Length, Shape, Type};
+
+/// The variable that the lvalue is, or is a part of.
+fn variable_around(mut object: &Expr) -> Option<VariableId> {
+    while let ExprKind::Member(outer, ..) | ExprKind::Element(outer, _) = &object.kind {
+        object = outer;
+    }
+    match object.kind {
+        ExprKind::Variable(id) | ExprKind::CompoundLiteral(id, _) => Some(id),
+        _ => None,
+    }
+}
 
 impl Typing<'_> {
     pub fn deref(&mut self, pointer: Expr) -> Typed {
@@ -29,11 +40,7 @@ impl Typing<'_> {
 
     pub fn address(&mut self, lvalue: Expr) -> Typed {
         let ty = lvalue.ty.clone().pointer();
-        let mut object = &lvalue;
-        while let ExprKind::Member(outer, ..) | ExprKind::Element(outer, _) = &object.kind {
-            object = outer;
-        }
-        if let ExprKind::Variable(id) | ExprKind::CompoundLiteral(id, _) = object.kind {
+        if let Some(id) = variable_around(&lvalue) {
             self.variables[id.0].address_taken = true;
         }
         match lvalue.kind {
@@ -117,7 +124,7 @@ impl Typing<'_> {
 
     fn length(&self, variable: usize) -> Typed {
         (variable < self.variables.len())
-            .then(|| self.read(crate::ast::VariableId(variable)))
+            .then(|| self.read(VariableId(variable)))
             .ok_or_else(|| "the length of an array is out of scope".into())
     }
 
@@ -158,7 +165,10 @@ impl Typing<'_> {
         Ok(Expr::new(ExprKind::Unmodelled { what: UNKNOWN_TYPE, operands, writes }, ty))
     }
 
-    fn require_assignable(&self, target: &Expr) -> Typed<()> {
+    fn require_assignable(&mut self, target: &Expr) -> Typed<()> {
+        if let Some(id) = variable_around(target) {
+            self.variables[id.0].assigned = true;
+        }
         let storable = target.ty.is_scalar() || self.types.layout(&target.ty).is_some();
         if target.is_lvalue() && storable {
             return Ok(());

@@ -27,7 +27,13 @@ pub struct Typing<'a> {
 
 impl Typing<'_> {
     pub fn temporary(&mut self, ty: Type) -> VariableId {
-        self.variables.push(Variable { name: None, span: None, ty, address_taken: false });
+        self.variables.push(Variable {
+            name: None,
+            span: None,
+            ty,
+            address_taken: false,
+            assigned: false,
+        });
         VariableId(self.variables.len() - 1)
     }
 

@@ -90,6 +90,7 @@ impl Typing<'_> {
         };
         if let (Some(ty), Some(a), Some(b)) = (left.ty.integer(), left.constant(), right.constant())
             && let Some(value) = constant::binary(op, ty, a, b)
+            && !(self.mathematical && op == BinaryOp::ShiftLeft && value >> b != a)
         {
             return Ok(Expr::int(value, ty));
         }

@@ -12,6 +12,7 @@ use crate::project::is_c_source;
 pub struct ProcedureProfile {
     pub procedure: Arc<Procedure>,
     pub digest: Digest,
+    pub is_stand_in: bool,
     pub callees: BTreeSet<Symbol>,
     /// The functions and globals whose address it takes.
     pub addressed: BTreeSet<Symbol>,
@@ -89,6 +90,7 @@ fn profile(procedure: &Arc<Procedure>) -> ProcedureProfile {
     let written = procedure.actions().filter_map(|action| global_of(action.target()?));
     ProcedureProfile {
         digest: Digest::of(procedure),
+        is_stand_in: procedure.is_stand_in(),
         callees: callees.cloned().collect(),
         addressed: expressions.filter_map(address_of).cloned().collect(),
         globals: procedure.globals().cloned().collect(),

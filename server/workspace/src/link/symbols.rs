@@ -49,6 +49,8 @@ pub struct Symbols {
     /// Where each unit's definitions start.
     pub first_of_unit: Vec<FunctionId>,
     by_symbol: FxHashMap<Symbol, Vec<FunctionId>>,
+    /// What contracts give. One counts only for a symbol that has no definition.
+    stand_ins: FxHashMap<Symbol, Vec<FunctionId>>,
     defines_main: Vec<bool>,
     hooks: Hooks,
     /// What unreadable text outside any known function names, and so may define.
@@ -61,8 +63,11 @@ impl Symbols {
         for (index, profile) in units.iter().enumerate() {
             symbols.first_of_unit.push(symbols.definitions.len());
             symbols.defines_main.push(profile.defines_main());
-            let mut define = |symbol: &Symbol, body, mentions| {
-                let same_name = symbols.by_symbol.entry(symbol.clone()).or_default();
+            let mut define = |symbol: &Symbol, body: Option<Arc<ProcedureProfile>>, mentions| {
+                let is_stand_in = body.as_ref().is_some_and(|it| it.is_stand_in);
+                let names =
+                    if is_stand_in { &mut symbols.stand_ins } else { &mut symbols.by_symbol };
+                let same_name = names.entry(symbol.clone()).or_default();
                 same_name.push(symbols.definitions.len());
                 let replaceable = profile.unit.replaceable.contains(symbol);
                 let symbol = symbol.clone();
@@ -94,13 +99,21 @@ impl Symbols {
         let candidates: Vec<_> = all.iter().copied().filter(|it| !is_bound || is_own(it)).collect();
         match candidates[..] {
             [] if !self.in_stray_text.contains(symbol) && !self.hooks.affect(symbol) => {
-                Resolution::Absent
+                let mut stand_ins = self.stand_ins.get(symbol).into_iter().flatten().copied();
+                let usable = stand_ins.find(|&it| self.is_usable_from(unit, &self.definitions[it]));
+                usable.map_or(Resolution::Absent, Resolution::Defined)
             }
             [only] if self.is_usable_from(unit, &self.definitions[only]) => {
                 Resolution::Defined(only)
             }
             _ => Resolution::Opaque(candidates),
         }
+    }
+
+    /// Whether no unit defines the function, with or without a contract.
+    pub fn lacks_a_body(&self, unit: usize, symbol: &Symbol) -> bool {
+        self.named(symbol).is_empty()
+            && !matches!(self.resolve(unit, symbol), Resolution::Opaque(_))
     }
 
     fn is_usable_from(&self, unit: usize, definition: &Definition) -> bool {

@@ -26,6 +26,12 @@ pub fn check_name(kind: CheckKind) -> &'static str {
         CheckKind::Overflow => "overflow",
         CheckKind::Shift => "shift",
         CheckKind::Null => "null",
+        CheckKind::Requires => "requires",
+        CheckKind::Ensures => "ensures",
+        CheckKind::Assigns => "assigns",
+        CheckKind::LoopInvariant => "loop-invariant",
+        CheckKind::LoopVariant => "loop-variant",
+        CheckKind::LoopAssigns => "loop-assigns",
     }
 }
 

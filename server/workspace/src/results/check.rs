@@ -65,12 +65,7 @@ pub struct Need<'a> {
 impl Check<'_> {
     /// It stands for an operation that must be defined, and the user wrote no check there.
     pub fn is_implicit(&self) -> bool {
-        !matches!(
-            self.demand,
-            Demand::Own(CheckKind::Assert | CheckKind::Error)
-                | Demand::Call { .. }
-                | Demand::Budget { .. }
-        )
+        matches!(self.demand, Demand::Own(kind) if (CheckKind::Bounds..=CheckKind::Null).contains(&kind))
     }
 }
 

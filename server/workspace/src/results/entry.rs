@@ -18,7 +18,11 @@ impl<'a> Function<'a> {
     }
 
     pub fn last_opening_assert(&self) -> Option<Span> {
-        let index = self.procedure()?.checks.iter().rposition(|check| check.opening)?;
+        let index = self
+            .procedure()?
+            .checks
+            .iter()
+            .rposition(|check| check.opening && check.clause.is_none())?;
         Some(self.source().checks.get(index)?.span)
     }
 

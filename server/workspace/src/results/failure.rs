@@ -8,7 +8,7 @@ use holds_ir::{Action, Expr, NodeId, Procedure, Symbol};
 use holds_syntax::{Options, Span, Translation};
 
 use super::function::{Function, Location};
-use crate::link::{Resolution, closure};
+use crate::link::closure;
 
 #[derive(Clone, Copy)]
 pub struct Failure<'a> {
@@ -99,6 +99,7 @@ impl<'a> Failure<'a> {
         let needed = closure(program.sources.len(), [own], |unit| {
             let functions = mentioned(unit)
                 .into_iter()
+                .filter(|it| !symbols.lacks_a_body(unit, it))
                 .filter_map(|it| symbols.resolve(unit, it).candidates().first().copied());
             let undefined = globals(unit).filter(|it| it.initializers.is_none());
             let definers = undefined.filter_map(|it| definer(&it.symbol));
@@ -112,7 +113,7 @@ impl<'a> Failure<'a> {
             linkage.files.extend((unit != own).then(|| &*source.translation.files[0].path));
             linkage.functions.extend(mentioned(unit).into_iter().filter(|&it| {
                 is_own(it)
-                    && symbols.resolve(unit, it) == Resolution::Absent
+                    && symbols.lacks_a_body(unit, it)
                     && globals(unit).all(|global| global.symbol != *it)
             }));
             let undefined =

@@ -94,7 +94,10 @@ impl Snapshot {
             for placed in progress.program().functions().filter(&wanted) {
                 let function = Function { progress, placed };
                 let name = function.locate(placed.text.name);
-                functions.entry((name.file, name.range.start, function.name())).or_insert(function);
+                if !function.procedure().is_some_and(|it| it.is_stand_in()) {
+                    let key = (name.file, name.range.start, function.name());
+                    functions.entry(key).or_insert(function);
+                }
                 for (index, check) in function.checks().into_iter().enumerate() {
                     let at = &check.location;
                     let key = (at.file, at.range.start, function.name(), index, check.text);

@@ -4,6 +4,7 @@
 //! cell holds for every `k`, and so may be assumed at any index while it is shown again.
 
 mod candidates;
+mod hints;
 mod statement;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -80,7 +81,10 @@ impl Quantified {
         }
         let (mut job, mut procedure) = (footprint.job().clone(), footprint.procedure.clone());
         let is_free = |name: &&str| {
-            procedure.locals.iter().all(|it| it.name.as_deref() != Some(name))
+            procedure
+                .locals
+                .iter()
+                .all(|it| it.scope.is_empty() || it.name.as_deref() != Some(name))
                 && job.globals.keys().all(|it| &*it.name != *name)
         };
         let name = ["k", "j", "m", "k_"].into_iter().find(is_free)?;
@@ -181,7 +185,8 @@ impl Analysis<'_> {
             (*head, vocabulary)
         }));
         for (head, vocabulary) in &vocabularies {
-            let guesses = self.guesses(*head, vocabulary);
+            let mut guesses = self.guesses(*head, vocabulary);
+            guesses.extend(self.hints(*head).filter(|_| !open.is_empty()));
             self.statements.insert(*head, guesses);
         }
         self.strike_out();
@@ -190,6 +195,7 @@ impl Analysis<'_> {
             open.iter().filter(|check| self.proves(check)).map(|it| (*it).clone()).collect();
         self.scalar = shown;
         for (head, statements) in &mut self.statements {
+            statements.retain(|it| !it.is_hint(self.k));
             let scalar = Formula::all(self.scalar.get(head).cloned());
             self.solver.assuming(&scalar, |solver| statement::select(statements, self.k, solver));
         }

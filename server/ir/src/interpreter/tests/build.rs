@@ -46,6 +46,7 @@ pub fn store(place: Place, value: Expr) -> Action {
 
 pub fn call(name: &str, arguments: Vec<Expr>, result: Option<u32>) -> Action {
     Action::Call(Call {
+        frame: None,
         id: CallId(0),
         callee: Callee::Direct(Symbol::external(name)),
         arguments: arguments.into_iter().map(Argument::Scalar).collect(),
