@@ -38,14 +38,16 @@ pub struct Lemma {
 
 /// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
 pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
-    let mut findings = Vec::new();
+    let mut ruling = Ruling::default();
     for part in crate::clauses::apart(appeal) {
-        let so_far = |more: &Ruling| Ruling { findings: [&findings[..], &more.findings].concat() };
-        let ruling = so_far(&hear_part(&part, &mut |more| checkpoint(&so_far(more))));
+        let so_far = |more: &Ruling| Ruling {
+            findings: [&ruling.findings[..], &more.findings].concat(),
+            lemmas: [&ruling.lemmas[..], &more.lemmas].concat(),
+        };
+        ruling = so_far(&hear_part(&part, &mut |more| checkpoint(&so_far(more))));
         checkpoint(&ruling);
-        findings = ruling.findings;
     }
-    Ruling { findings }
+    ruling
 }
 
 fn hear_part(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
