@@ -1,11 +1,14 @@
 //! `holds check` and `holds stacks`, end to end.
 
+mod acsl;
+mod annotate;
 mod baseline;
 mod bounds;
 mod callers;
 mod doctor;
 mod encodings;
 mod errors;
+mod explain;
 mod failures;
 mod projects;
 mod reports;

@@ -20,7 +20,9 @@ pub struct Editor {
 impl Editor {
     /// Writes the files, opens the first, and waits for its results.
     pub fn with(files: &[(&str, &str)]) -> Self {
-        Self::custom(files, &["--time-limit", "120"], json!({}))
+        let diagnostics = json!({ "relatedInformation": true, "tagSupport": { "valueSet": [1] } });
+        let capabilities = json!({ "textDocument": { "publishDiagnostics": diagnostics } });
+        Self::custom(files, &["--time-limit", "120"], capabilities)
     }
 
     pub fn custom(files: &[(&str, &str)], arguments: &[&str], capabilities: Value) -> Self {
@@ -157,7 +159,13 @@ impl Editor {
 
     /// Applies the first code action at `place` that edits, if there is one, and returns its title.
     pub fn apply_action(&mut self, name: &str, place: &str) -> Option<String> {
-        let action = self.actions(name, place).into_iter().find(|it| it["edit"].is_object())?;
+        self.apply_titled(name, place, "")
+    }
+
+    /// The same, among those whose title contains `words`.
+    pub fn apply_titled(&mut self, name: &str, place: &str, words: &str) -> Option<String> {
+        let mut edits = self.actions(name, place).into_iter().filter(|it| it["edit"].is_object());
+        let action = edits.find(|it| it["title"].as_str().unwrap().contains(words))?;
         for edit in action["edit"]["changes"][self.uri(name)].as_array().unwrap().iter().rev() {
             self.splice(
                 name,

@@ -63,7 +63,7 @@ fn stuck(time_limit: &str) -> (Editor, String) {
 #[test]
 fn a_pending_check_is_not_red_and_a_killed_worker_is_replaced() {
     let (mut editor, worker) = stuck("120");
-    assert_eq!(editor.hover("a.c", "assert"), "still checking `x >= 1`");
+    assert_eq!(editor.hover("a.c", "assert"), "no verdict yet on `x >= 1`");
     assert!(editor.hover("a.c", "g(").contains("\\result == 7"));
     assert_eq!(editor.with_hints("a.c"), editor.text("a.c").replace("1); }", "1);«…» }"));
     assert_eq!(editor.client.status()["idle"], false);
@@ -109,7 +109,7 @@ fn a_check_is_pending_until_its_appeal_is_heard() {
     // Both jobs are in the cache now, but no appeal with this body of the callee.
     let worker = stop_worker(&editor);
     editor.replace("a.c", down, &other_down);
-    assert_eq!(editor.hover("a.c", "assert"), "still checking `left == 0`");
+    assert_eq!(editor.hover("a.c", "assert"), "no verdict yet on `left == 0`");
     // The earlier appeal is in the cache, and the one that is stuck is cancelled.
     editor.replace("a.c", &other_down, down);
     assert_eq!(editor.settle(), 0);
@@ -144,4 +144,29 @@ fn no_worker_outlives_the_server() {
     let worker = worker(&editor);
     editor.client.server.kill().unwrap();
     wait_until(|| has_ended(&worker));
+}
+
+#[test]
+fn long_solving_shows_progress_and_cancelling_it_ends_the_worker() {
+    let arguments = ["--jobs", "1", "--engines", "cra", "--time-limit", "600"];
+    let capabilities = json!({ "window": { "workDoneProgress": true } });
+    let mut editor = Editor::custom(&[("a.c", TEXT)], &arguments, capabilities);
+    let worker = stop_worker(&editor);
+    editor.replace("a.c", "x == 1", "x >= 1");
+    let wait_for = |editor: &mut Editor, kinds: &[&str]| {
+        wait_until(|| {
+            editor.client.status();
+            let last = editor.client.all("$/progress").pop();
+            last.is_some_and(|it| kinds.iter().any(|kind| it["value"]["kind"] == *kind))
+        });
+    };
+    wait_for(&mut editor, &["begin", "report"]);
+    let token = editor.client.all("$/progress").pop().unwrap()["token"].clone();
+    editor.client.notify("window/workDoneProgress/cancel", json!({ "token": token }));
+    wait_for(&mut editor, &["end"]);
+    wait_until(|| has_ended(&worker));
+    assert!(!editor.with_hints("a.c").contains('✓'));
+    editor.replace("a.c", "return 7", "return 8");
+    editor.settle();
+    assert!(editor.with_hints("a.c").contains('✓'));
 }

@@ -111,16 +111,22 @@ impl Judge<'_, '_> {
             .find(|(obligation, _)| obligation.origin != Origin::Inherited)
             .filter(|_| doubts.len() == 1);
         let known = own.map_or(Vec::new(), |(obligation, doubt)| self.known(obligation, doubt));
+        let site = |(obligation, doubt): &(&Obligation, &Doubt)| match &doubt.reason {
+            Reason::NotImplied(Some(loss)) => Some(self.function.model.site_of(loss, obligation)),
+            _ => None,
+        };
         if callers != Callers::Known {
+            let lost_at = site(&doubts[0]).flatten();
             let needs =
                 (goes_backward && callers == Callers::Any).then(|| self.needs(doubts)).flatten();
-            return Finding::Unknown { reason: doubts[0].1.reason.clone(), known, needs };
+            return Finding::Unknown { reason: doubts[0].1.reason.clone(), known, needs, lost_at };
         }
         if conclusions.deferred.len() >= MAX_DEFERRED_CHECKS {
             return Finding::Unknown {
                 reason: Reason::Unfinished(Shortfall::Size),
                 known,
                 needs: None,
+                lost_at: None,
             };
         }
         let bound = Formula::all(
@@ -143,7 +149,8 @@ impl Judge<'_, '_> {
             },
             loss: if let Reason::NotImplied(loss) = &doubt.reason { loss.clone() } else { None },
         }));
-        Finding::Deferred { known }
+        // The summary keeps the first loss.
+        Finding::Deferred { known, lost_at: doubts.iter().find_map(site).flatten() }
     }
 
     fn known(&mut self, obligation: &Obligation, doubt: &Doubt) -> Vec<Fact> {

@@ -59,6 +59,8 @@ pub struct Settings {
     /// How many calls tell the frames of one function apart.
     pub call_depth: usize,
     pub solver: LocalSolver,
+    /// By how much the work budgets are multiplied.
+    pub effort: u32,
 }
 
 /// How the fixpoint engine solves its equations.

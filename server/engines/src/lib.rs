@@ -42,7 +42,9 @@ pub use execution::{
 };
 pub use fact::{Builtin, Fact};
 pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
-pub use outcome::{CheckRef, CheckSite, Facts, Finding, Loss, Outcome, Reason, Report, Shortfall};
+pub use outcome::{
+    CheckRef, CheckSite, Facts, Finding, Loss, LossSite, Outcome, Reason, Report, Shortfall,
+};
 pub use summary::Summary;
 pub use survey::{CallSite, Stack, Stacks, Survey};
 pub use witness::{Crossing, Draw, Leap, Repeat, Witness};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use holds_ir::{CallId, CheckId, Name, Procedure, Symbol};
+use holds_ir::{CallId, CheckId, Name, NodeId, Procedure, Symbol};
 use serde::{Deserialize, Serialize};
 
 use crate::memory::{Callees, Target};
@@ -65,6 +65,18 @@ pub enum Loss {
     Loop,
 }
 
+/// Where a [`Loss`] happens in the function that reports it. It never enters a summary, which would
+/// then change with edits that mean nothing to the callers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LossSite {
+    /// Indexes [`Procedure::edges`].
+    Edge(usize),
+    /// In the function that this edge calls, whose own finding says where.
+    InCallee(usize),
+    /// The cycle with this head.
+    Loop(NodeId),
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reason {
     /// Some state that the analysis could not rule out breaks the check.
@@ -88,12 +100,14 @@ pub enum Finding {
     /// Left to the callers. `known` holds at the check whoever calls; only its own function gives it.
     Deferred {
         known: Vec<Fact>,
+        lost_at: Option<LossSite>,
     },
     Unknown {
         reason: Reason,
         known: Vec<Fact>,
         /// If this holds on entry to the function that reports it, the check passes.
         needs: Option<Fact>,
+        lost_at: Option<LossSite>,
     },
 }
 
@@ -108,6 +122,11 @@ pub struct Facts {
     pub is_exact: bool,
     /// The places that it may write, other than its locals.
     pub assigns: Vec<Fact>,
+    /// None of them is a stretch of unknown extent, such as `p[..]` for a pointer.
+    pub assigns_are_definite: bool,
+    /// What each loop may write on its way round, if that is definite. It may be empty, and is
+    /// otherwise indexed like `Procedure::loops`.
+    pub loop_assigns: Vec<Option<Vec<Fact>>>,
     /// No call of it returns.
     pub never_returns: bool,
     /// Indexed like `Procedure::loops`. Together they are inductive.
@@ -154,6 +173,7 @@ impl Report {
             reason: Reason::Unfinished(shortfall.clone()),
             known: Vec::new(),
             needs: None,
+            lost_at: None,
         };
         let assigns = if effects.regions.is_empty() { Vec::new() } else { vec![Fact::Everything] };
         Self {

@@ -66,6 +66,7 @@ impl Source {
                 world: World::Closed,
                 call_depth: 2,
                 solver: LocalSolver::Mixed,
+                effort: 1,
             },
         }
     }

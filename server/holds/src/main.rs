@@ -1,6 +1,7 @@
 //! The `holds` binary: the command line, the language server, and how results are worded.
 
 mod cli;
+mod editing;
 mod lsp;
 mod reproducer;
 mod wording;
@@ -30,6 +31,10 @@ enum Command {
     #[command(after_help = "Exit status: 0 every check holds or is in the baseline, 1 some other \
         check fails or is unknown, 2 the command could not run.")]
     Check(Box<cli::CheckCommand>),
+    /// Explain the verdicts on a line: what is known, where precision was lost, what would help
+    Explain(Box<cli::ExplainCommand>),
+    /// Add contracts and loop annotations in ACSL to C files, as a diff or with --write
+    Annotate(Box<cli::AnnotateCommand>),
     /// Show which call stacks reach a line, and with what values
     Stacks(Box<cli::StacksCommand>),
     /// Show the Z3 in use, and the flags and headers with which files are read
@@ -54,6 +59,8 @@ fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let run = move || match command {
         Command::Check(check) => check.run(),
+        Command::Explain(explain) => explain.run(),
+        Command::Annotate(annotate) => annotate.run(),
         Command::Stacks(stacks) => stacks.run(),
         Command::Doctor(doctor) => doctor.run(),
         Command::Completions(completions) => completions.run(&Arguments::command()),

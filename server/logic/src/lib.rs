@@ -3,6 +3,7 @@
 //! This is the only crate that links Z3, and it uses Z3 only to assert, check and evaluate.
 
 mod closed_form;
+mod effort;
 mod elimination;
 mod hull;
 mod ideal;
@@ -13,6 +14,7 @@ mod range;
 mod solver;
 
 pub use closed_form::Fraction;
+pub use effort::Effort;
 pub use elimination::Cube;
 pub use hull::{
     Congruence, affine_hull, congruence_hull, convex_hull, equations_through, faces_around,

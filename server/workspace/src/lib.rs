@@ -22,15 +22,15 @@ mod threads;
 mod vocabulary;
 
 pub use batch::{Refusal, Request, check};
-pub use files::{Columns, Draft, Identity, Lines, Position, resolve};
+pub use files::{Columns, Draft, Identity, Lines, Position, RewriteError, resolve, rewritten};
 pub use problem::Problem;
 pub use project::{
-    Analysis, CallDepth, Engines, OptionalChecks, Overrides, PROJECT_FILES, SolverName, TargetName,
-    check_name,
+    Analysis, CallDepth, Effort, Engines, OptionalChecks, Overrides, PROJECT_FILES, SolverName,
+    TargetName, check_name,
 };
 pub use results::{
-    Call, Cause, Chain, Check, Demand, Doubt, Failure, Function, Linkage, Location, Need, Note,
-    Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint, resource_name,
+    Call, Cause, Chain, Check, Demand, Doubt, Failure, Function, Lemma, Linkage, Location, Need,
+    Note, Refutation, Requirement, Results, Snapshot, Status, Verdict, Waypoint, resource_name,
 };
 pub use session::{Change, Session};
 pub use setup::{Setup, UnitSetup, setup};

@@ -38,6 +38,13 @@ pub const DEFAULT_CALL_DEPTH: usize = 2;
 /// The number of contexts can grow exponentially with the depth.
 pub const MOST_CALL_DEPTH: usize = 16;
 
+/// The greatest multiple of the work budgets, and by how much trying harder raises it each time.
+pub const MOST_EFFORT: u32 = 64;
+pub const EFFORT_STEP: u32 = 8;
+
+/// Through how many calls the place of a loss is followed.
+pub const LOSS_DEPTH: usize = 64;
+
 /// Of a set of functions that is analysed together.
 #[derive(Clone, Copy)]
 pub struct Size {

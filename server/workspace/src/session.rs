@@ -33,6 +33,14 @@ pub enum Change {
     Disk(Vec<PathBuf>),
     Folders(Vec<PathBuf>),
     Overrides(Overrides),
+    /// While paused, text is still translated and the cache still answers, but nothing is solved.
+    Paused(bool),
+    /// Multiplies one function's work budgets until its file is closed.
+    Effort {
+        file: Identity,
+        function: String,
+        multiple: u32,
+    },
 }
 
 enum Event {
@@ -55,8 +63,9 @@ impl Session {
         spawn("session", move || {
             let inbox = Arc::new(move |message| drop(inbox.send(Event::Worker(message))));
             let scheduler = Scheduler::new(solving, inbox);
-            let (loader, open, last_touched) = Default::default();
-            State { loader, scheduler, open, last_touched, revision: 0 }.run(&received, report);
+            let (loader, open, efforts, last_touched) = Default::default();
+            State { loader, scheduler, open, efforts, last_touched, revision: 0 }
+                .run(&received, report);
         })?;
         Ok(Self { events, revision: 0 })
     }
@@ -83,6 +92,7 @@ struct State {
     loader: Loader,
     scheduler: Scheduler,
     open: BTreeMap<PathBuf, Identity>,
+    efforts: BTreeMap<Identity, BTreeMap<String, u32>>,
     last_touched: Option<(Identity, Option<usize>)>,
     revision: u64,
 }
@@ -132,7 +142,9 @@ impl State {
             }
             Change::Close(path) => {
                 loader.files.set_draft(&path, None);
-                self.open.remove(&path);
+                if let Some(file) = self.open.remove(&path) {
+                    self.efforts.remove(&file);
+                }
             }
             Change::Disk(touched) => loader.refresh(&touched),
             Change::Folders(folders) => {
@@ -140,6 +152,10 @@ impl State {
                 loader.projects = Projects::default();
             }
             Change::Overrides(overrides) => loader.overrides = overrides,
+            Change::Paused(is_paused) => self.scheduler.set_paused(is_paused),
+            Change::Effort { file, function, multiple } => {
+                self.efforts.entry(file).or_default().insert(function, multiple);
+            }
         }
     }
 
@@ -156,8 +172,16 @@ impl State {
         groups.retain(|group| !group.asked.is_empty());
         self.loader.problems.clear();
         let programs = self.loader.load(&groups, None);
-        let progress = programs.into_iter().map(|it| Progress::new(it.clone(), &self.shown(&it)));
-        self.scheduler.start_with_quick_waves(progress.collect());
+        let progress = programs.into_iter().map(|program| {
+            let mut progress = Progress::new(program.clone(), &self.shown(&program));
+            let effort = |it: Placed| {
+                Some((it.id?, *self.efforts.get(it.file())?.get(&*it.text.symbol.name)?))
+            };
+            progress.full.efforts = program.functions().filter_map(effort).collect();
+            progress
+        });
+        let progress = progress.collect();
+        self.scheduler.start_with_quick_waves(progress);
     }
 
     fn shown(&self, program: &Program) -> Vec<(Priority, FunctionId)> {

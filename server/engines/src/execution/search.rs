@@ -35,6 +35,7 @@ pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> 
         let mut chooser = Chooser::new(&stage, Tape([].iter()), false);
         let (process, stop) = stage.run(&mut chooser, &mut passed, fuel);
         let long_fuel = if stage.code.start == Start::Program { PROGRAM_FUEL } else { CALL_FUEL };
+        let long_fuel = holds_logic::Effort::scale(long_fuel);
         if stop == Stop::OutOfFuel && chooser.tape.is_empty() && fuel < long_fuel {
             fuel = long_fuel;
             continue;
@@ -68,6 +69,7 @@ fn explore<'c>(
     let constants = Constants::of(&stage.code.unit);
     let budget =
         if stage.code.start == Start::Program { PROGRAM_SEARCH_STEPS } else { CALL_SEARCH_STEPS };
+    let budget = holds_logic::Effort::scale(budget);
     // The runs that were the first to end where they did.
     let (mut models, mut ends) = (Vec::<Vec<Pick>>::new(), FxHashSet::default());
     let (mut spent, mut number) = (0, 0);

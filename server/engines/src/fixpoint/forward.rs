@@ -268,7 +268,8 @@ impl<D: Domain> Reach<D> {
             partitions: BTreeMap::new(),
             frames: Vec::new(),
         };
-        let mut values = Values::new(precision.solver, FIXPOINT_FUEL);
+        let fuel = holds_logic::Effort::scale(FIXPOINT_FUEL as u64) as usize;
+        let mut values = Values::new(precision.solver, fuel);
         let mut reached = Vec::from_iter(roots.into_iter().map(|(root, entry)| {
             system.frame((root, Vec::new()), &Some(entry.into()), usize::MAX)
         }));

@@ -1,11 +1,14 @@
 //! The analysis in a terminal or a script.
 
+mod annotate;
 mod baseline;
 mod check;
 mod completions;
 mod doctor;
+mod explain;
 mod finding;
 mod json;
+mod line;
 mod places;
 mod program;
 mod progress;
@@ -20,9 +23,11 @@ use std::io::{self, Write};
 use anyhow::Context;
 use clap::ValueEnum;
 
+pub use self::annotate::AnnotateCommand;
 pub use self::check::CheckCommand;
 pub use self::completions::CompletionsCommand;
 pub use self::doctor::DoctorCommand;
+pub use self::explain::ExplainCommand;
 pub use self::solving::SolvingFlags;
 pub use self::stacks::StacksCommand;
 

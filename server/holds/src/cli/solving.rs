@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use clap::Args;
-use holds_workspace::{Analysis, CallDepth, SolverName, Solving};
+use holds_workspace::{Analysis, CallDepth, Effort, SolverName, Solving};
 
 /// Above any useful limit, and low enough to add to the clock.
 const MOST_SECONDS: f64 = 1e6;
@@ -25,6 +25,9 @@ pub struct SolvingFlags {
     /// The fixpoint engine's solver [default: tsmp]
     #[arg(long, value_name = "tsmp|tstp")]
     solver: Option<SolverName>,
+    /// Try harder: multiply the work budgets and the time limit, by up to 64 [default: 1]
+    #[arg(long, value_name = "N")]
+    effort: Option<Effort>,
     /// Reuse no earlier result
     #[arg(long)]
     no_cache: bool,
@@ -58,6 +61,7 @@ impl SolvingFlags {
             checks: checks.map_err(|cause| anyhow!("--checks: {cause}"))?,
             call_depth: self.call_depth,
             solver: self.solver,
+            effort: self.effort,
         })
     }
 }

@@ -5,20 +5,14 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, bail};
 use clap::Args;
-use holds_workspace::{Columns, Identity, Location, NoStacks, Position, StackQuestion, Stacks};
+use holds_workspace::{Columns, Identity, Location, NoStacks, StackQuestion, Stacks};
 use serde_json::{Value, json};
 
+use super::line::{Line, line};
 use super::places::Places;
 use super::program::ProgramFlags;
 use super::{Format, print, text};
 use crate::wording;
-
-#[derive(Clone)]
-struct Line {
-    file: PathBuf,
-    /// From 0.
-    position: Position,
-}
 
 #[derive(Args)]
 pub struct StacksCommand {
@@ -36,19 +30,6 @@ pub struct StacksCommand {
     format: Format,
     #[command(flatten)]
     program: ProgramFlags,
-}
-
-fn line(text: &str) -> Result<Line, &'static str> {
-    fn split(text: &str) -> Option<(&str, usize)> {
-        let (before, number) = text.rsplit_once(':')?;
-        Some((before, number.parse().ok()?)).filter(|_| !before.is_empty())
-    }
-    let (before, last) = split(text).ok_or("expected FILE:LINE, such as main.c:12")?;
-    let (file, line, column) =
-        split(before).map_or((before, last, 1), |(file, line)| (file, line, last));
-    let from_zero = |number: usize| number.checked_sub(1).ok_or("lines and columns count from 1");
-    let position = Position { line: from_zero(line)?, column: from_zero(column)? };
-    Ok(Line { file: file.into(), position })
 }
 
 impl StacksCommand {

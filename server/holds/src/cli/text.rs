@@ -41,8 +41,8 @@ pub fn render(
         }
     }
     for ((check, reproducer), accepted) in results.checks.iter().zip(reproducers).zip(accepted) {
-        if wording::is_open(&check.verdict) && !accepted {
-            text += &open(check, reproducer.as_deref(), places);
+        if wording::is_outstanding(check) && !accepted {
+            text += &verdict(check, reproducer.as_deref(), places);
         }
     }
     text + &tally(results)
@@ -75,8 +75,9 @@ fn remark(message: &str, location: &Location, places: &Places) -> String {
     block(Level::NOTE.primary_title(message).element(source))
 }
 
-fn open(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
-    let title = Level::ERROR.primary_title(wording::headline(check).to_string());
+pub fn verdict(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
+    let level = if wording::is_open(&check.verdict) { Level::ERROR } else { Level::NOTE };
+    let title = level.primary_title(wording::headline(check).to_string());
     let mut group = title.element(snippet(&check.location, places, AnnotationKind::Primary, None));
     if let Demand::Call { requirement, .. } = &check.demand {
         let label = Some("required here".into());
@@ -86,7 +87,21 @@ fn open(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
         let label = Some(wording::call_label(call));
         group = group.element(snippet(&call.location, places, AnnotationKind::Context, label));
     }
+    for lemmas in check.lemmas.chunk_by(holds_workspace::Lemma::is_beside) {
+        let clauses = Vec::from_iter(lemmas.iter().map(wording::lemma_clause)).join("\n");
+        let (place, heading) =
+            (places.short(&lemmas[0].location), wording::lemma_heading(&lemmas[0]));
+        let text = printable(&format!("{place}: {heading}\n{clauses}"));
+        group = group.element(Level::NOTE.with_name("lemmas").message(text));
+    }
+    if let Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) = check.verdict {
+        group = group.element(Level::NOTE.with_name("by").message(engine.name()));
+    }
     if let Verdict::Unknown(doubt) = &check.verdict {
+        if let Some(place) = check.lost_elsewhere() {
+            let label = Some(wording::loss_label(doubt).to_string());
+            group = group.element(snippet(place, places, AnnotationKind::Context, label));
+        }
         let reason = wording::reason(check, doubt).to_string();
         group = group.element(Level::NOTE.with_name("reason").message(printable(&reason)));
         if !doubt.known.is_empty() {
@@ -113,6 +128,11 @@ fn open(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
     }
     if let Some(need) = wording::need(check) {
         group = group.element(Level::NOTE.with_name("needs").message(printable(&need.to_string())));
+    }
+    if let Verdict::Unknown(doubt) = &check.verdict
+        && let Some(remedy) = wording::remedy(check, doubt)
+    {
+        group = group.element(Level::HELP.message(printable(&remedy.to_string())));
     }
     block(group)
 }
@@ -204,6 +224,10 @@ fn tally(results: &Results) -> String {
         text += ": ";
         text +=
             &breakdown(&["proved", "unreachable", "precondition", "fails", "unknown"], &verdicts);
+    }
+    let open = results.checks.iter().filter(|it| wording::is_open(&it.verdict));
+    if let suppressed @ 1.. = open.filter(|it| it.suppression().is_some()).count() {
+        text += &format!(" ({suppressed} suppressed)");
     }
     text + "\n"
 }

@@ -13,13 +13,19 @@ use tower_lsp::lsp_types::{
 };
 
 use super::document::Document;
+use super::settings::Abilities;
+use super::verdicts::Earlier;
 use crate::wording;
 
 /// Checks that hold, each as its function and its condition.
 pub type Holding = HashSet<(String, String)>;
 
 pub struct Style<'a> {
+    pub abilities: Abilities,
+    pub fails: DiagnosticSeverity,
     pub unknown: DiagnosticSeverity,
+    /// While solving is paused, the last verdict of each pending check. Indexed like the checks.
+    pub stale: &'a [Option<Earlier>],
     /// Present while the code being typed does not parse. What is unknown only because of that
     /// stays quiet.
     pub held_before_typing: Option<&'a Holding>,
@@ -49,9 +55,10 @@ pub fn is_half_typed(results: &Results, offset: usize) -> bool {
 
 pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec<Diagnostic> {
     let checks = results.checks.iter().filter_map(|check| match &check.verdict {
+        Verdict::Unknown(_) | Verdict::Fails(_) if check.suppression().is_some() => None,
         Verdict::Unknown(Doubt { cause: Cause::Skipped(_), .. }) => None,
         Verdict::Unknown(doubt) => Some(unknown(document, check, doubt, style)),
-        Verdict::Fails(_) => Some(failing(document, check, check.failure.as_ref()?)),
+        Verdict::Fails(_) => Some(failing(document, check, check.failure.as_ref()?, style)),
         Verdict::Unreachable(_) if check.is_implicit() => None,
         Verdict::Unreachable(_) => Some(Diagnostic {
             tags: Some(vec![DiagnosticTag::UNNECESSARY]),
@@ -65,7 +72,25 @@ pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec
         Some(hint(document, &function.source().name.range(), "skipped", message))
     });
     let notes = results.notes.iter().filter_map(|it| note(document, it));
-    checks.chain(skipped).chain(notes).collect()
+    let stale = results.checks.iter().zip(style.stale).filter_map(|(check, earlier)| {
+        let earlier = earlier.as_ref().filter(|it| it.is_open)?;
+        let message = format!("out of date; when last checked: {}", earlier.headline);
+        Some(hint(document, &check.location.range, "stale", message))
+    });
+    let all = checks.chain(stale).chain(skipped).chain(notes);
+    all.map(|it| fitted(it, style.abilities)).collect()
+}
+
+/// A client without related information gets those places in the message.
+fn fitted(mut diagnostic: Diagnostic, abilities: Abilities) -> Diagnostic {
+    diagnostic.tags.take_if(|_| !abilities.shows_tags);
+    let related = diagnostic.related_information.take_if(|_| !abilities.shows_related);
+    for DiagnosticRelatedInformation { location, message } in related.into_iter().flatten() {
+        let path = location.uri.to_file_path().unwrap_or_else(|()| location.uri.path().into());
+        let (name, line) = (path.file_name().unwrap_or_default(), location.range.start.line + 1);
+        diagnostic.message += &format!("\n{}:{line}: {message}", name.display());
+    }
+    diagnostic
 }
 
 fn hint(document: &Document, range: &Range<usize>, code: &str, text: impl ToString) -> Diagnostic {
@@ -92,10 +117,16 @@ fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> 
     if let Some(need) = wording::need(check) {
         message += &format!("\nneeds: {need}");
     }
+    if let Some(remedy) = wording::remedy(check, doubt) {
+        message += &format!("\nhelp: {remedy}");
+    }
+    let lost = check
+        .lost_elsewhere()
+        .and_then(|at| related(document, at, &wording::loss_label(doubt).to_string()));
     let calls = Chain::distinct_calls(&check.chains).into_iter();
     let calls =
         calls.filter_map(|call| related(document, &call.location, &wording::call_label(call)));
-    let related = Vec::from_iter(requirement(document, check).into_iter().chain(calls));
+    let related = Vec::from_iter(requirement(document, check).into_iter().chain(calls).chain(lost));
     Diagnostic {
         severity: Some(style.unknown),
         related_information: Some(related).filter(|it| !it.is_empty()),
@@ -103,7 +134,7 @@ fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> 
     }
 }
 
-fn failing(document: &Document, check: &Check, failure: &Failure) -> Diagnostic {
+fn failing(document: &Document, check: &Check, failure: &Failure, style: &Style) -> Diagnostic {
     let mut message = wording::headline(check).to_string();
     let values = wording::failing_values(failure.run);
     if !values.is_empty() {
@@ -117,7 +148,7 @@ fn failing(document: &Document, check: &Check, failure: &Failure) -> Diagnostic 
         path.iter().filter_map(|it| related(document, &it.location, &wording::waypoint_label(it)));
     let related = Vec::from_iter(path.chain(requirement(document, check)));
     Diagnostic {
-        severity: Some(DiagnosticSeverity::ERROR),
+        severity: Some(style.fails),
         related_information: Some(related).filter(|it| !it.is_empty()),
         ..hint(document, &check.location.range, "fails", message)
     }

@@ -6,14 +6,20 @@ use tower_lsp::lsp_types::{InlayHint, Range};
 
 use super::HINT_CHARACTERS;
 use super::document::Document;
+use super::settings::Density;
 use crate::wording;
 
 const SEPARATOR: &str = " · ";
 const PENDING: &str = "…";
 
-pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayHint> {
+pub fn hints(
+    document: &Document,
+    results: &Results,
+    range: Range,
+    density: Density,
+) -> Vec<InlayHint> {
     let mut found = Vec::new();
-    for function in &results.functions {
+    for function in results.functions.iter().filter(|_| density != Density::Verdicts) {
         for (index, source) in function.source().loops.iter().enumerate() {
             let facts = function.invariants(index).unwrap_or_default();
             let is_here = source.header.file == function.source().name.file;
@@ -23,7 +29,9 @@ pub fn hints(document: &Document, results: &Results, range: Range) -> Vec<InlayH
                 let mut tooltip = wording::loop_clauses(facts);
                 tooltip.extend(wording::repeats(function, index, true));
                 let offset = past(document, source.header.range().end, '{');
-                found.push((offset, shorten(&parts), tooltip.join("\n")));
+                let label =
+                    if density == Density::Full { parts.join(SEPARATOR) } else { shorten(&parts) };
+                found.push((offset, label, tooltip.join("\n")));
             }
         }
     }

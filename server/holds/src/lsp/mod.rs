@@ -1,23 +1,26 @@
 //! `holds lsp`: the language server. It answers from snapshots, while a session solves elsewhere.
 
 mod actions;
-mod annotation;
-mod assertion;
+mod blocks;
 mod diagnostics;
 mod document;
 mod edits;
+mod facts;
 mod fixes;
 mod frames;
 mod hints;
 mod hover;
 mod lenses;
+mod progress;
 mod publisher;
 mod reproducers;
 mod server;
 mod settings;
+mod solving;
 mod stacks;
 mod state;
 mod transport;
+mod verdicts;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -49,6 +52,10 @@ const HOVER_WAIT: Duration = Duration::from_millis(400);
 const STACKS_SOLVING_WAIT: Duration = Duration::from_secs(2);
 const STACKS_WAIT: Duration = Duration::from_secs(60);
 
+/// How long solving goes on before its progress is shown, and how often that is brought up to date.
+const PROGRESS_DELAY: Duration = Duration::from_millis(700);
+const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
+
 /// How many new problems with a project pop up at once. The rest go to the log.
 const SHOWN_PROBLEMS: usize = 3;
 
@@ -64,9 +71,14 @@ pub fn serve(solving: Solving, flags: Analysis) -> anyhow::Result<ExitCode> {
     Ok(runtime.block_on(async {
         let service = LspService::build(|client| {
             tokio::spawn(publisher::publish(client.clone(), shared.clone()));
+            tokio::spawn(progress::report(client.clone(), shared.clone()));
             Server { client, shared }
         });
-        let (service, socket) = service.custom_method(STATUS_METHOD, Server::status).finish();
+        let (service, socket) = service
+            .custom_method(STATUS_METHOD, Server::status)
+            .custom_method("holds/facts", Server::facts)
+            .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+            .finish();
         transport::run(service, socket).await
     })?)
 }

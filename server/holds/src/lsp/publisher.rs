@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use futures::FutureExt;
 use holds_workspace::{Problem, Snapshot};
+use serde_json::Value;
 use tokio::time::timeout;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, Url};
 
 use super::diagnostics::{Holding, Style, diagnostics, holding, is_half_typed};
 use super::state::Shared;
+use super::verdicts::{History, Verdicts, verdicts};
 use super::{SETTLING_WAIT, SHOWN_PROBLEMS};
 
 #[derive(Default)]
@@ -19,6 +21,8 @@ struct Sent {
     diagnostics: Option<(i32, Vec<Diagnostic>)>,
     /// As of the last results that were complete while nothing was half typed.
     holding: Holding,
+    history: History,
+    verdicts: Value,
 }
 
 struct Publisher {
@@ -41,9 +45,12 @@ pub async fn publish(client: Client, shared: Shared) {
 
 impl Publisher {
     async fn send(&mut self, snapshot: &Snapshot) {
-        let Some(updates) = self.updates(snapshot) else { return };
+        let Some((updates, marks)) = self.updates(snapshot) else { return };
         for PublishDiagnosticsParams { uri, diagnostics, version } in updates {
             self.client.publish_diagnostics(uri, diagnostics, version).await;
+        }
+        for params in marks {
+            self.client.send_notification::<Verdicts>(params).await;
         }
         let new = snapshot.problems.iter().filter(|it| !self.problems.contains(it));
         for (index, problem) in new.enumerate() {
@@ -76,7 +83,10 @@ impl Publisher {
     }
 
     /// Nothing for a snapshot that a change has overtaken, since another is on its way.
-    fn updates(&mut self, snapshot: &Snapshot) -> Option<Vec<PublishDiagnosticsParams>> {
+    fn updates(
+        &mut self,
+        snapshot: &Snapshot,
+    ) -> Option<(Vec<PublishDiagnosticsParams>, Vec<Value>)> {
         let state = self.shared.lock();
         if snapshot.revision != state.session.revision() {
             return None;
@@ -87,13 +97,24 @@ impl Publisher {
         );
         let typing = (state.last_edit.as_ref())
             .is_some_and(|(file, offset)| is_half_typed(&snapshot.in_file(file), *offset));
+        let mut marks = Vec::new();
         for (uri, document) in &state.documents {
             let results = snapshot.in_file(&document.identity);
             let sent = self.sent.entry(uri.clone()).or_default();
-            if snapshot.done && !typing {
+            if snapshot.done && !snapshot.is_paused && !typing {
                 sent.holding = holding(&results);
             }
+            let earlier = sent.history.advance(&results);
+            if state.abilities.wants_verdicts {
+                let now = verdicts(document, snapshot, &results, &earlier);
+                if now != std::mem::replace(&mut sent.verdicts, now.clone()) {
+                    marks.push(now);
+                }
+            }
             let style = Style {
+                abilities: state.abilities,
+                stale: if snapshot.is_paused { &earlier } else { &[] },
+                fails: state.settings.fails_severity(),
                 unknown: state.settings.unknown_severity(),
                 held_before_typing: typing.then_some(&sent.holding),
             };
@@ -107,6 +128,6 @@ impl Publisher {
                 ));
             }
         }
-        Some(updates)
+        Some((updates, marks))
     }
 }

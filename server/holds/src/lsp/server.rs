@@ -9,9 +9,10 @@ use tower_lsp::{Client, LanguageServer};
 use super::document::{Document, file_path};
 use super::edits::Editing;
 use super::hover::Outline;
-use super::settings::{Abilities, Settings, encoding_name};
+use super::settings::{Abilities, Run, Settings, encoding_name};
 use super::state::Shared;
 use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, lenses, reproducers, stacks};
+use super::{facts, solving};
 
 pub struct Server {
     pub client: Client,
@@ -26,10 +27,20 @@ impl Server {
         Ok(json!({ "idle": idle, "analysed": counters.analysed, "reused": counters.reused }))
     }
 
+    pub async fn facts(&self, at: TextDocumentPositionParams) -> Result<Value> {
+        facts::answer(&self.shared, at).await
+    }
+
+    pub async fn cancel_progress(&self, _: WorkDoneProgressCancelParams) {
+        self.shared.lock().set_paused(true);
+    }
+
     fn configure(&self, value: &Value) {
         let Some((settings, messages)) = Settings::read(value) else { return };
         let mut state = self.shared.lock();
         state.settings = settings;
+        let is_manual = state.settings.run == Run::Manual;
+        state.set_paused(is_manual);
         state.apply_settings();
         let client = self.client.clone();
         tokio::spawn(async move {
@@ -61,7 +72,7 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         ..Default::default()
     };
     let actions = CodeActionOptions {
-        code_action_kinds: Some(vec![fixes::KIND, actions::KIND, stacks::KIND]),
+        code_action_kinds: Some(vec![fixes::KIND, actions::KIND, actions::FILE_KIND, stacks::KIND]),
         ..Default::default()
     };
     let folders = WorkspaceFoldersServerCapabilities {
@@ -76,7 +87,13 @@ fn capabilities(abilities: Abilities) -> ServerCapabilities {
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         code_action_provider: Some(actions.into()),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: vec![stacks::COMMAND.into(), reproducers::COMMAND.into()],
+            commands: vec![
+                stacks::COMMAND.into(),
+                reproducers::COMMAND.into(),
+                solving::START.into(),
+                solving::PAUSE.into(),
+                solving::RAISE_EFFORT.into(),
+            ],
             ..Default::default()
         }),
         workspace: Some(WorkspaceServerCapabilities {
@@ -148,7 +165,9 @@ impl LanguageServer for Server {
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
         let touched = Vec::from_iter(file_path(&params.text_document.uri));
-        self.shared.lock().session.send(Change::Disk(touched));
+        let mut state = self.shared.lock();
+        state.session.send(Change::Disk(touched));
+        state.resume_if_automatic();
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -188,9 +207,10 @@ impl LanguageServer for Server {
         if !self.shared.lock().settings.shows_hints() {
             return Ok(Some(Vec::new()));
         }
+        let density = self.shared.lock().settings.hint_density;
         self.shared.settle(SETTLING_WAIT).await;
         Ok(self.shared.current(&params.text_document.uri).await?.map(|(document, snapshot)| {
-            hints::hints(&document, &snapshot.in_file(&document.identity), params.range)
+            hints::hints(&document, &snapshot.in_file(&document.identity), params.range, density)
         }))
     }
 
@@ -222,6 +242,7 @@ impl LanguageServer for Server {
         let can_create = self.shared.lock().abilities.creates_files;
         found.extend(reproducers::actions(&document, &results, &params, can_create));
         found.extend(actions::actions(&document, &results, params.range, &editing));
+        found.extend(solving::action(&document, &snapshot, &results, params.range.start));
         found.extend(stacks::action(&document, &snapshot, params.range.start));
         if let Some(wanted) = &params.context.only {
             let is_wanted = |kind: &CodeActionKind| {
@@ -238,6 +259,13 @@ impl LanguageServer for Server {
             stacks::COMMAND => stacks::run(client, shared, params.arguments).await.map(Some),
             reproducers::COMMAND => {
                 reproducers::run(client, shared, params.arguments).await.map(Some)
+            }
+            command @ (solving::START | solving::PAUSE) => {
+                shared.lock().set_paused(command == solving::PAUSE);
+                Ok(None)
+            }
+            solving::RAISE_EFFORT => {
+                solving::raise_effort(shared, params.arguments).await.map(Some)
             }
             other => Err(Error::invalid_params(format!("no such command: {other}"))),
         }

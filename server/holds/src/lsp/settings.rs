@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use holds_syntax::Definition;
 use holds_workspace::{
-    Analysis, CallDepth, Columns, Engines, OptionalChecks, Overrides, SolverName, TargetName,
-    resolve,
+    Analysis, CallDepth, Columns, Effort, Engines, OptionalChecks, Overrides, SolverName,
+    TargetName, resolve,
 };
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -22,6 +22,10 @@ pub struct Abilities {
     pub refreshes_hints: bool,
     pub refreshes_lenses: bool,
     pub watches_files: bool,
+    pub shows_progress: bool,
+    pub shows_related: bool,
+    pub shows_tags: bool,
+    pub wants_verdicts: bool,
 }
 
 impl Abilities {
@@ -37,7 +41,17 @@ impl Abilities {
         let watching = workspace.did_change_watched_files;
         let operations =
             workspace.workspace_edit.as_ref().and_then(|it| it.resource_operations.as_ref());
+        let diagnostics =
+            client.text_document.as_ref().and_then(|it| it.publish_diagnostics.as_ref());
         Self {
+            shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress)
+                == Some(true),
+            shows_related: diagnostics.and_then(|it| it.related_information) == Some(true),
+            shows_tags: diagnostics.is_some_and(|it| it.tag_support.is_some()),
+            wants_verdicts: client
+                .experimental
+                .as_ref()
+                .is_some_and(|it| it["holdsVerdicts"] == true),
             creates_files: operations.is_some_and(|it| {
                 it.contains(&tower_lsp::lsp_types::ResourceOperationKind::Create)
             }),
@@ -70,10 +84,46 @@ enum Severity {
     Hint,
 }
 
+impl From<Severity> for DiagnosticSeverity {
+    fn from(severity: Severity) -> Self {
+        match severity {
+            Severity::Error => Self::ERROR,
+            Severity::Warning => Self::WARNING,
+            Severity::Information => Self::INFORMATION,
+            Severity::Hint => Self::HINT,
+        }
+    }
+}
+
+/// When solving starts.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Run {
+    #[default]
+    OnChange,
+    OnSave,
+    Manual,
+}
+
+/// How much a loop's inlay hint says.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Density {
+    /// Only checks get hints.
+    Verdicts,
+    #[default]
+    Brief,
+    Full,
+}
+
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Settings {
+    pub run: Run,
+    pub hint_density: Density,
+    fails_severity: Severity,
     unknown_severity: Severity,
+    effort: Option<Effort>,
     inlay_hints: Option<bool>,
     code_lens: Option<bool>,
     includes: Vec<PathBuf>,
@@ -105,12 +155,11 @@ impl Settings {
     }
 
     pub fn unknown_severity(&self) -> DiagnosticSeverity {
-        match self.unknown_severity {
-            Severity::Error => DiagnosticSeverity::ERROR,
-            Severity::Warning => DiagnosticSeverity::WARNING,
-            Severity::Information => DiagnosticSeverity::INFORMATION,
-            Severity::Hint => DiagnosticSeverity::HINT,
-        }
+        self.unknown_severity.into()
+    }
+
+    pub fn fails_severity(&self) -> DiagnosticSeverity {
+        self.fails_severity.into()
     }
 
     pub fn shows_hints(&self) -> bool {
@@ -131,6 +180,7 @@ impl Settings {
             engines: self.engines.clone(),
             call_depth: self.call_depth,
             solver: self.solver,
+            effort: self.effort,
             checks: self.checks.clone(),
         };
         Overrides {

@@ -17,7 +17,7 @@ use tower_lsp::lsp_types::Url;
 
 use super::TRANSLATION_WAIT;
 use super::document::Document;
-use super::settings::{Abilities, Settings};
+use super::settings::{Abilities, Run, Settings};
 
 pub struct State {
     pub session: Session,
@@ -29,6 +29,7 @@ pub struct State {
     pub last_edit: Option<(Identity, usize)>,
     /// The last revision whose final results the client has been sent.
     pub published: u64,
+    is_paused: bool,
 }
 
 impl State {
@@ -43,10 +44,30 @@ impl State {
             flags,
             last_edit: None,
             published: 0,
+            is_paused: false,
         }
     }
 
+    pub fn set_paused(&mut self, is_paused: bool) {
+        if std::mem::replace(&mut self.is_paused, is_paused) != is_paused {
+            self.session.send(Change::Paused(is_paused));
+        }
+    }
+
+    /// Resumes solving, unless the user starts it by hand.
+    pub fn resume_if_automatic(&mut self) {
+        if self.settings.run != Run::Manual {
+            self.set_paused(false);
+        }
+    }
+
+    /// Without `edited_at`, the document has just been opened.
     pub fn store(&mut self, document: Document, edited_at: Option<usize>) {
+        self.set_paused(match self.settings.run {
+            Run::OnChange => false,
+            Run::OnSave => edited_at.is_some(),
+            Run::Manual => true,
+        });
         let (path, buffer) = (document.path.clone(), document.draft.buffer().clone());
         self.session.send(Change::Draft { path, buffer, edited_at });
         if let Some(offset) = edited_at {

@@ -35,6 +35,11 @@ pub fn is_open(verdict: &Verdict) -> bool {
     matches!(verdict, Verdict::Unknown(_) | Verdict::Pending | Verdict::Fails(_))
 }
 
+/// It is open, and no comment suppresses it.
+pub fn is_outstanding(check: &Check) -> bool {
+    is_open(&check.verdict) && check.suppression().is_none()
+}
+
 /// The verdict as a sentence, without its reason.
 pub fn headline(check: &Check) -> Prose {
     let condition = Prose::default().code(check.text);
@@ -72,7 +77,7 @@ pub fn headline(check: &Check) -> Prose {
         Demand::Own(CheckKind::Null) => condition.words(", which rules out a null dereference"),
     };
     match (&check.verdict, &check.demand) {
-        (Verdict::Pending, _) => Prose::new("still checking ").then(subject),
+        (Verdict::Pending, _) => Prose::new("no verdict yet on ").then(subject),
         (Verdict::Unknown(_) | Verdict::Fails(_), _) => Prose::new("cannot prove ").then(subject),
         (Verdict::Proved(_), _) | (_, Demand::Own(CheckKind::Error)) => {
             Prose::new("proved ").then(subject)

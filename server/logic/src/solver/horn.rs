@@ -46,6 +46,7 @@ impl Solver {
         clauses: &[Clause],
         budget: u32,
     ) -> Option<Vec<Formula>> {
+        let budget = u32::try_from(crate::Effort::scale(budget.into())).unwrap_or(u32::MAX);
         let mut solution = propose(parameters, clauses, budget)?;
         // Spacer says anything of a predicate that leads to no goal.
         let mut matters = vec![false; parameters.len()];

@@ -23,6 +23,7 @@ use scope::Scope;
 
 pub use self::z3::z3_version;
 use self::z3::{Products, Z3};
+use crate::Effort;
 use crate::{Formula, Slicer, Symbol, Term};
 
 /// The most work that one query may take. A unit takes about a microsecond.
@@ -91,12 +92,12 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(budget: u64) -> Self {
-        Self { deadline: budget, ..Self::default() }
+        Self { deadline: Effort::scale(budget), ..Self::default() }
     }
 
     /// Lets `budget` more work be done from now, whatever was left.
     pub fn renew(&mut self, budget: u64) {
-        self.deadline = self.spent.saturating_add(budget);
+        self.deadline = self.spent.saturating_add(Effort::scale(budget));
         self.starved = false;
     }
 
@@ -113,7 +114,7 @@ impl Solver {
     /// Runs `work` with at most `budget` of what is left.
     pub fn rationed<R>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.deadline;
-        self.deadline = outer.min(self.spent.saturating_add(budget));
+        self.deadline = outer.min(self.spent.saturating_add(Effort::scale(budget)));
         let result = work(self);
         self.deadline = outer;
         result
@@ -134,8 +135,14 @@ impl Solver {
         work: impl FnOnce(&mut Self) -> R,
     ) -> R {
         let (assumptions, z3, spent) = (vec![assumption.clone()], self.z3.take(), self.spent);
-        let mut other =
-            Self { assumptions, slicer: Some(None), z3, spent, ..Self::new(self.deadline) };
+        let mut other = Self {
+            assumptions,
+            slicer: Some(None),
+            z3,
+            spent,
+            deadline: self.deadline,
+            ..Self::default()
+        };
         let result = work(&mut other);
         (self.z3, self.spent) = (other.z3, other.spent);
         self.starved |= other.starved;
@@ -319,7 +326,7 @@ impl Solver {
     }
 
     fn ask_z3(&mut self, products: Products) -> Satisfiability {
-        let budget = Z3_QUERY_WORK.min(self.deadline.saturating_sub(self.spent));
+        let budget = Effort::scale(Z3_QUERY_WORK).min(self.deadline.saturating_sub(self.spent));
         if budget == 0 {
             self.starved = true;
             return Satisfiability::Unknown;

@@ -7,7 +7,7 @@ use holds_engines::{Engine, LocalSolver, Settings, World};
 use holds_ir::CheckKind;
 use serde::Deserialize;
 
-use crate::limits::{DEFAULT_CALL_DEPTH, MOST_CALL_DEPTH};
+use crate::limits::{DEFAULT_CALL_DEPTH, MOST_CALL_DEPTH, MOST_EFFORT};
 
 const OPTIONAL_CHECKS: [CheckKind; 5] = [
     CheckKind::Bounds,
@@ -42,6 +42,7 @@ pub struct Analysis {
     pub call_depth: Option<CallDepth>,
     pub solver: Option<SolverName>,
     pub checks: Option<OptionalChecks>,
+    pub effort: Option<Effort>,
 }
 
 impl Analysis {
@@ -50,6 +51,7 @@ impl Analysis {
             engines: self.engines.as_ref().or(below.engines.as_ref()).cloned(),
             call_depth: self.call_depth.or(below.call_depth),
             solver: self.solver.or(below.solver),
+            effort: self.effort.or(below.effort),
             checks: self.checks.as_ref().or(below.checks.as_ref()).cloned(),
         }
     }
@@ -60,6 +62,7 @@ impl Analysis {
             world,
             call_depth: self.call_depth.map_or(DEFAULT_CALL_DEPTH, |it| it.0),
             solver: self.solver.map_or(LocalSolver::Mixed, |it| it.0),
+            effort: self.effort.map_or(1, |it| it.0),
         }
     }
 }
@@ -128,6 +131,28 @@ impl FromStr for CallDepth {
     fn from_str(text: &str) -> Result<Self, String> {
         let depth = text.trim().parse().ok().filter(|&depth| depth <= MOST_CALL_DEPTH);
         depth.map(Self).ok_or_else(|| format!("expected a call depth from 0 to {MOST_CALL_DEPTH}"))
+    }
+}
+
+/// A multiple of the work budgets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "i64")]
+pub struct Effort(u32);
+
+impl TryFrom<i64> for Effort {
+    type Error = String;
+
+    fn try_from(multiple: i64) -> Result<Self, String> {
+        multiple.to_string().parse()
+    }
+}
+
+impl FromStr for Effort {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let multiple = text.trim().parse().ok().filter(|it| (1..=MOST_EFFORT).contains(it));
+        multiple.map(Self).ok_or_else(|| format!("expected an effort from 1 to {MOST_EFFORT}"))
     }
 }
 

@@ -6,7 +6,7 @@ use glob::{MatchOptions, Pattern};
 use holds_syntax::{DataModel, Definition, Options};
 use serde::Deserialize;
 
-use super::{Analysis, CallDepth, Engines, OptionalChecks, Problem, SolverName, folder_of};
+use super::{Analysis, CallDepth, Effort, Engines, OptionalChecks, Problem, SolverName, folder_of};
 use crate::files::{Columns, Files, Lines, resolve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -70,6 +70,7 @@ struct Fields {
     database: Option<PathBuf>,
     engines: Option<Engines>,
     call_depth: Option<CallDepth>,
+    effort: Option<Effort>,
     solver: Option<SolverName>,
     checks: Option<OptionalChecks>,
 }
@@ -116,6 +117,7 @@ impl Manifest {
                 analysis: Analysis {
                     engines: fields.engines,
                     call_depth: fields.call_depth,
+                    effort: fields.effort,
                     solver: fields.solver,
                     checks: fields.checks,
                 },

@@ -19,7 +19,9 @@ use std::rc::Rc;
 use holds_syntax::Options;
 use rustc_hash::FxHashMap;
 
-pub use self::analysis::{Analysis, CallDepth, Engines, OptionalChecks, SolverName, check_name};
+pub use self::analysis::{
+    Analysis, CallDepth, Effort, Engines, OptionalChecks, SolverName, check_name,
+};
 use self::database::Database;
 use self::flags::Flags;
 use self::manifest::Manifest;

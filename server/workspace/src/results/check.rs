@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use holds_engines::{CheckSite, Fact, Resource};
+use holds_engines::{CheckRef, CheckSite, Engine, Fact, Resource};
 use holds_ir::{CheckId, CheckKind};
 
 use super::failure::Failure;
 use super::function::{Call, Function, Location};
+use super::lemmas::Lemma;
 use super::verdict::{Cause, Doubt, Verdict, verdict};
 use crate::limits::SHOWN_CALLS;
 use crate::link::{FunctionId, Resolution};
@@ -33,6 +34,10 @@ pub struct Check<'a> {
     pub need: Option<Need<'a>>,
     /// Present for a check that fails.
     pub failure: Option<Failure<'a>>,
+    /// For an unknown check, the step that lost precision or the function that ran out of work.
+    pub lost_at: Option<Location<'a>>,
+    /// What its proof found out on the way.
+    pub lemmas: Vec<Lemma<'a>>,
 }
 
 #[derive(Clone)]
@@ -62,7 +67,13 @@ pub struct Need<'a> {
     pub function: Function<'a>,
 }
 
-impl Check<'_> {
+impl<'a> Check<'a> {
+    /// Where precision was lost, unless that is the check itself.
+    pub fn lost_elsewhere(&self) -> Option<&Location<'a>> {
+        let here = (self.location.file, &self.location.range);
+        self.lost_at.as_ref().filter(|it| (it.file, &it.range) != here)
+    }
+
     /// It stands for an operation that must be defined, and the user wrote no check there.
     pub fn is_implicit(&self) -> bool {
         matches!(self.demand, Demand::Own(kind) if (CheckKind::Bounds..=CheckKind::Null).contains(&kind))
@@ -103,7 +114,24 @@ impl<'a> Function<'a> {
             failure = Some(Failure { run: refutation.run, entry });
             need = refutation.needs.map(|fact| Need { fact, function: entry });
         }
-        Check { function: self.name(), location, demand, text, verdict, chains, need, failure }
+        let check = || CheckRef { function: self.source().symbol.clone(), site };
+        let (lost_at, lemmas) = match &verdict {
+            Verdict::Unknown(doubt) => (self.place_of_loss(&check(), doubt), Vec::new()),
+            Verdict::Proved(Engine::Horn) => (None, self.lemmas(&check())),
+            _ => (None, Vec::new()),
+        };
+        Check {
+            function: self.name(),
+            location,
+            demand,
+            text,
+            verdict,
+            chains,
+            need,
+            failure,
+            lost_at,
+            lemmas,
+        }
     }
 
     fn verdict(&self, site: CheckSite) -> Verdict<'a> {

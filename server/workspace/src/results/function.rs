@@ -9,6 +9,7 @@ use holds_ir::{CallId, Callee, CheckId, Procedure, Symbol};
 use holds_syntax::{FunctionSource, Span};
 
 use crate::files::Identity;
+use crate::limits::{EFFORT_STEP, MOST_EFFORT};
 use crate::link::FunctionId;
 use crate::program::{Placed, Source};
 use crate::solve::Progress;
@@ -85,6 +86,12 @@ impl<'a> Function<'a> {
     pub fn is_provisional(&self) -> bool {
         self.placed.id.is_some_and(|id| self.progress.full.report(id).is_none())
             && self.report().is_some()
+    }
+
+    /// The multiple of the work budgets with which to try harder, unless it has the greatest.
+    pub fn next_effort(&self) -> Option<u32> {
+        let effort = self.progress.full.effort(self.placed.id.as_slice());
+        (effort < MOST_EFFORT).then(|| (effort * EFFORT_STEP).min(MOST_EFFORT))
     }
 
     pub fn has_callers(&self) -> bool {

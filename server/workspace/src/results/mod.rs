@@ -6,6 +6,10 @@ mod check;
 mod entry;
 mod failure;
 mod function;
+mod lemmas;
+mod loop_body;
+mod losses;
+mod suppression;
 mod verdict;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -16,6 +20,7 @@ pub use self::budget::resource_name;
 pub use self::check::{Chain, Check, Demand, Need};
 pub use self::failure::{Failure, Linkage, Waypoint};
 pub use self::function::{Call, Function, Location, Requirement, Status};
+pub use self::lemmas::Lemma;
 pub use self::verdict::{Cause, Doubt, Refutation, Verdict};
 use crate::Problem;
 use crate::files::Identity;
@@ -26,8 +31,10 @@ use crate::solve::{Counters, Progress, Scheduler};
 pub struct Snapshot {
     /// How many of a session's changes it includes.
     pub revision: u64,
-    /// Nothing is left to solve.
+    /// Nothing more will be solved without a change.
     pub done: bool,
+    /// A pause has left something unsolved.
+    pub is_paused: bool,
     pub counters: Counters,
     pub problems: Vec<Problem>,
     programs: Vec<Progress>,
@@ -56,10 +63,15 @@ impl Snapshot {
         Self {
             revision,
             done: scheduler.is_idle(),
+            is_paused: scheduler.is_held_up(),
             counters: scheduler.counters,
             problems: problems.iter().cloned().collect(),
             programs: scheduler.programs.clone(),
         }
+    }
+
+    pub fn jobs_left(&self) -> usize {
+        self.programs.iter().map(Progress::jobs_left).sum()
     }
 
     /// For `files` and the user's headers that they include.

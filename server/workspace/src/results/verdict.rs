@@ -3,8 +3,8 @@
 //! A check holds only once every function that it was deferred to has answered for it.
 
 use holds_engines::{
-    Callers, CheckRef, CheckSite, Counterexample, Engine, Fact, Finding, Reason, Report, Ruling,
-    Shortfall,
+    Callers, CheckRef, CheckSite, Counterexample, Engine, Fact, Finding, LossSite, Reason, Report,
+    Ruling, Shortfall,
 };
 use rustc_hash::FxHashSet;
 
@@ -46,11 +46,21 @@ pub struct Doubt<'a> {
     pub has_more_chains: bool,
     /// A function, and a condition on its entry state under which the check passes.
     pub(super) needs: Option<(FunctionId, &'a Fact)>,
+    /// The function that found it unknown, and where that one lost precision.
+    pub(super) judge: Option<(FunctionId, Option<LossSite>)>,
 }
 
 impl<'a> Doubt<'a> {
     pub(super) fn new(cause: Cause<'a>, known: &'a [Fact]) -> Self {
-        Self { cause, caller: None, known, chains: Vec::new(), has_more_chains: false, needs: None }
+        Self {
+            cause,
+            caller: None,
+            known,
+            chains: Vec::new(),
+            has_more_chains: false,
+            needs: None,
+            judge: None,
+        }
     }
 }
 
@@ -109,11 +119,19 @@ pub fn verdict<'a>(
             combined = worse(combined, Verdict::Pending);
             continue;
         };
-        let doubt = |by: FunctionId, cause, known, needs: Option<&'a Fact>| {
+        let doubt = |by: FunctionId, cause, known, needs: Option<&'a Fact>, lost_at| {
             let caller = (by != function).then(|| &*plan.symbols.definitions[by].symbol.name);
             let (chains, has_more_chains) = chains(plan, by, function, defers);
             let needs = needs.map(|fact| (by, fact));
-            Verdict::Unknown(Doubt { cause, caller, known, chains, has_more_chains, needs })
+            Verdict::Unknown(Doubt {
+                cause,
+                caller,
+                known,
+                chains,
+                has_more_chains,
+                needs,
+                judge: Some((by, lost_at)),
+            })
         };
         let unanswered = Cause::Unanswered(own_report.shortfall.as_ref());
         let members = plan.components[slot(judge).component].members.iter();
@@ -122,7 +140,7 @@ pub fn verdict<'a>(
             findings.filter(|(of, _)| *of == check).map(move |(_, finding)| (member, finding))
         }));
         if findings.is_empty() {
-            first_doubt.get_or_insert_with(|| doubt(judge, unanswered, known_anywhere, None));
+            first_doubt.get_or_insert_with(|| doubt(judge, unanswered, known_anywhere, None, None));
         }
         for (by, finding) in findings {
             let needs =
@@ -144,7 +162,7 @@ pub fn verdict<'a>(
                     return Verdict::Fails(Refutation { by: *engine, run, entry: by, needs });
                 }
                 Finding::Precondition if by == function => Verdict::Precondition,
-                Finding::Deferred { known } if plan.reach.callers[by] == Callers::Known => {
+                Finding::Deferred { known, .. } if plan.reach.callers[by] == Callers::Known => {
                     known_anywhere = if by == function { known } else { known_anywhere };
                     let mut callers = plan.reach.called_by[by].clone();
                     // By name, so that the reason shown does not depend on the order of the text.
@@ -154,15 +172,16 @@ pub fn verdict<'a>(
                     );
                     continue;
                 }
-                Finding::Unknown { reason, known, needs } => {
+                Finding::Unknown { reason, known, needs, lost_at } => {
                     let known = if by == function { known } else { known_anywhere };
                     first_doubt.get_or_insert_with(|| {
-                        doubt(by, Cause::Found(reason), known, needs.as_ref())
+                        doubt(by, Cause::Found(reason), known, needs.as_ref(), *lost_at)
                     });
                     continue;
                 }
                 Finding::Precondition | Finding::Deferred { .. } => {
-                    first_doubt.get_or_insert_with(|| doubt(by, unanswered, known_anywhere, None));
+                    first_doubt
+                        .get_or_insert_with(|| doubt(by, unanswered, known_anywhere, None, None));
                     continue;
                 }
             };
@@ -206,11 +225,12 @@ mod tests {
                 '?' => return None,
                 'p' => Some(Finding::Proved(Engine::Cra)),
                 'u' => Some(Finding::Unreachable(Engine::Cra)),
-                'd' => Some(Finding::Deferred { known: Vec::new() }),
+                'd' => Some(Finding::Deferred { known: Vec::new(), lost_at: None }),
                 'k' | 'w' | 'r' => Some(Finding::Unknown {
                     reason: Reason::Undecided,
                     known: Vec::new(),
                     needs: None,
+                    lost_at: None,
                 }),
                 _ => None,
             };

@@ -73,6 +73,8 @@ pub struct Scheduler {
     waiting: FxHashMap<Digest, Vec<Address>>,
     pub programs: Vec<Progress>,
     pub counters: Counters,
+    /// Only the cache answers.
+    is_paused: bool,
 }
 
 impl Scheduler {
@@ -81,7 +83,7 @@ impl Scheduler {
         pool.warm_up();
         let cache = Cache::new(if solving.cache { CACHE_BYTES } else { 0 });
         let (queue, waiting, programs, counters) = Default::default();
-        Self { solving, cache, pool, queue, waiting, programs, counters }
+        Self { solving, cache, pool, queue, waiting, programs, counters, is_paused: false }
     }
 
     /// Replaces all that was wanted. A running job goes on while the new programs may need it.
@@ -135,8 +137,20 @@ impl Scheduler {
         }
     }
 
+    /// Pausing ends the running jobs. The next [`Self::start`] queues them again.
+    pub fn set_paused(&mut self, is_paused: bool) {
+        self.is_paused = is_paused;
+        if is_paused {
+            self.pool.cancel_all();
+        }
+    }
+
     pub fn is_idle(&self) -> bool {
-        self.waiting.is_empty()
+        self.waiting.is_empty() || self.is_paused
+    }
+
+    pub fn is_held_up(&self) -> bool {
+        self.is_paused && !self.waiting.is_empty()
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
@@ -219,7 +233,7 @@ impl Scheduler {
     }
 
     fn fill_workers(&mut self) {
-        while let Some(&first) = self.queue.keys().next() {
+        while let Some(&first) = self.queue.keys().next().filter(|_| !self.is_paused) {
             let (busy, workers) = (self.pool.running().count(), self.solving.workers.get());
             // What is being typed gets a spare worker, so that it never waits behind long jobs.
             let typed = || self.queue.keys().copied().find(|it| it.priority == Priority::Edited);

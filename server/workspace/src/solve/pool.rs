@@ -60,6 +60,10 @@ impl Pool {
         self.running.retain(|attempt| attempt.task.key != key);
     }
 
+    pub fn cancel_all(&mut self) {
+        self.running.clear();
+    }
+
     pub fn next_deadline(&self) -> Option<Instant> {
         self.running.iter().map(|attempt| attempt.deadline).min()
     }
@@ -72,7 +76,7 @@ impl Pool {
         let mut attempt = self.running.swap_remove(index);
         let cause = match reply {
             Some(Reply::Checkpoint(product)) if product.fits(&attempt.task.work) => {
-                let (checkpoint, deadline) = (Some(product), Instant::now() + self.time_limit);
+                let (checkpoint, deadline) = (Some(product), self.deadline(&attempt.task));
                 return self.running.push(Attempt { checkpoint, deadline, ..attempt });
             }
             Some(Reply::Done(product)) if product.fits(&attempt.task.work) => {
@@ -103,6 +107,10 @@ impl Pool {
         std::mem::take(&mut self.finished)
     }
 
+    fn deadline(&self, task: &Task) -> Instant {
+        Instant::now() + self.time_limit * task.work.effort()
+    }
+
     fn take_process(&mut self) -> std::io::Result<Process> {
         self.started += 1;
         self.idle.pop().map_or_else(|| Process::start(self.started, self.inbox.clone()), Ok)
@@ -112,7 +120,7 @@ impl Pool {
         match self.take_process() {
             Ok(process) => {
                 process.send(task.work.clone());
-                let deadline = Instant::now() + self.time_limit;
+                let deadline = self.deadline(&task);
                 self.running.push(Attempt { task, process, number, deadline, checkpoint });
             }
             Err(error) => {

@@ -63,6 +63,11 @@ impl Progress {
         &self.full.program
     }
 
+    /// How many of the jobs that are known to be needed are not done.
+    pub fn jobs_left(&self) -> usize {
+        self.full.unsolved().count() + self.rulings.values().filter(|it| it.is_none()).count()
+    }
+
     /// The steps that can be taken first.
     pub fn start(&self) -> Vec<Step> {
         ready(&self.full).map(Step::Full).collect()

@@ -20,6 +20,15 @@ pub enum Product {
     Ruling(Ruling),
 }
 
+impl Work {
+    pub fn effort(&self) -> u32 {
+        match self {
+            Self::Solve(job) => job.settings.effort,
+            Self::Hear(appeal) => appeal.job.settings.effort,
+        }
+    }
+}
+
 impl Product {
     pub fn fits(&self, work: &Work) -> bool {
         match (self, work) {

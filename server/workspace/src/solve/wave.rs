@@ -1,5 +1,6 @@
 //! One program's progress from its leaves upwards, with one choice of engines.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use holds_engines::{Callers, Job, Report, Settings};
@@ -24,6 +25,8 @@ pub enum Priority {
 pub struct Wave {
     pub program: Arc<Program>,
     pub settings: Settings,
+    /// For the functions on which to try harder than the settings say.
+    pub efforts: BTreeMap<FunctionId, u32>,
     /// Indexed by component, as the rest are.
     solved: Vec<Option<Arc<Solved>>>,
     /// Absent where nothing that is shown depends on the component.
@@ -37,6 +40,7 @@ impl Wave {
         let components = &program.plan.components;
         Self {
             settings: program.settings.clone(),
+            efforts: BTreeMap::new(),
             solved: vec![None; components.len()],
             unsolved_callees: components.iter().map(|it| it.callees.len()).collect(),
             priorities,
@@ -81,8 +85,14 @@ impl Wave {
 
     /// The job of functions whose other callees are all solved, and its key.
     pub fn job(&self, members: &[FunctionId]) -> (Digest, Job) {
+        let settings = Settings { effort: self.effort(members), ..self.settings.clone() };
         let members = self.with_callers(members);
-        job::assemble(&self.program.plan, &members, |it| self.summary(it), &self.settings)
+        job::assemble(&self.program.plan, &members, |it| self.summary(it), &settings)
+    }
+
+    pub fn effort(&self, members: &[FunctionId]) -> u32 {
+        let raised = members.iter().filter_map(|it| self.efforts.get(it).copied());
+        raised.fold(self.settings.effort, u32::max)
     }
 
     fn with_callers(&self, members: &[FunctionId]) -> Vec<(FunctionId, Callers)> {

@@ -33,6 +33,12 @@ struct CheckEntry<'a> {
     by: Option<&'static str>,
     reason: Option<String>,
     known: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost_at: Option<LossEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    help: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    lemmas: Vec<LemmaEntry<'a>>,
     needs: Option<String>,
     /// The function on whose entry `needs` must hold.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,9 +50,29 @@ struct CheckEntry<'a> {
     run: Option<RunEntry<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reproducer: Option<String>,
+    /// The reason that a comment gives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suppressed: Option<&'a str>,
     /// By the baseline.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     accepted: bool,
+}
+
+#[derive(Serialize)]
+struct LossEntry {
+    file: String,
+    line: usize,
+    column: usize,
+    message: String,
+}
+
+#[derive(Serialize)]
+struct LemmaEntry<'a> {
+    file: String,
+    line: usize,
+    function: &'a str,
+    clause: String,
+    under: &'a str,
 }
 
 /// An object whose keys keep their order.
@@ -155,6 +181,17 @@ pub fn render(
     serde_json::to_string_pretty(&report).expect("plain data serialises")
 }
 
+/// The checks alone, in the form that they have in the whole report.
+pub fn render_checks(checks: &[&Check], places: &Places) -> String {
+    #[derive(Serialize)]
+    struct Checks<'a> {
+        version: u32,
+        checks: Vec<CheckEntry<'a>>,
+    }
+    let checks = checks.iter().map(|it| check(it, places)).collect();
+    serde_json::to_string_pretty(&Checks { version: 1, checks }).expect("plain data serialises")
+}
+
 fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
     let (line, column) = places.line_and_column(&check.location);
     let (kind, callee) = finding::kind(check);
@@ -184,11 +221,29 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         by,
         reason: doubt.map(|doubt| wording::reason(check, doubt).to_string()),
         known: doubt.map_or_else(Vec::new, |doubt| wording::facts(doubt.known)),
+        lost_at: doubt.zip(check.lost_at.as_ref()).map(|(doubt, at)| {
+            let (line, column) = places.line_and_column(at);
+            LossEntry {
+                file: places.name(at.path),
+                line,
+                column,
+                message: wording::loss_label(doubt).to_string(),
+            }
+        }),
+        help: doubt.and_then(|doubt| wording::remedy(check, doubt)).map(|it| it.to_string()),
+        lemmas: Vec::from_iter(check.lemmas.iter().map(|it| LemmaEntry {
+            file: places.name(it.location.path),
+            line: places.line_and_column(&it.location).0,
+            function: it.function,
+            clause: wording::lemma_clause(it),
+            under: it.under,
+        })),
         needs: check.need.map(|need| wording::acsl(need.fact)),
         needs_in: check.need.map(|need| need.function.name()),
         chains: chains.collect(),
         inputs: check.failure.map(|it| Values(wording::failing_inputs(it.run))),
         reproducer: None,
+        suppressed: check.suppression().filter(|_| wording::is_open(&check.verdict)),
         accepted: false,
         run: check.failure.map(|it| run(&it, places)),
     }

@@ -48,6 +48,9 @@ pub fn render(
             entry["baselineState"] = if accepted[index] { "unchanged" } else { "new" }.into();
             entry["suppressions"] = Value::from_iter(accepted[index].then_some(why));
         }
+        if let Some(reason) = check.suppression() {
+            entry["suppressions"] = json!([{ "kind": "inSource", "justification": reason }]);
+        }
         entries.push(entry);
         kinds.insert(finding::kind(check).0);
     }
@@ -77,6 +80,11 @@ fn hash(uri: &str, check: &Check) -> u128 {
 fn rule(kind: &str) -> Value {
     let description = match kind {
         "assert" => "An assertion must hold.",
+        "requires" => "A function's callers must meet its precondition.",
+        "ensures" => "A postcondition must hold at every return.",
+        "assigns" | "loop-assigns" => "Only the places that are listed may be written.",
+        "loop-invariant" => "A loop's invariant must hold before each test of its condition.",
+        "loop-variant" => "A loop's variant must fall in each iteration, from 0 or more.",
         "error" => "A call that reports an error must be unreachable.",
         "call" => "A call must meet the precondition of its callee.",
         "budget" => "A function must stay within its budget.",
@@ -108,6 +116,11 @@ fn result(check: &Check, locations: &Locations) -> Value {
     }
     for call in Chain::distinct_calls(&check.chains) {
         related.push(labelled(locations.range(&call.location), &wording::call_label(call)));
+    }
+    if let (holds_workspace::Verdict::Unknown(doubt), Some(at)) =
+        (&check.verdict, check.lost_elsewhere())
+    {
+        related.push(labelled(locations.range(at), &wording::loss_label(doubt).to_string()));
     }
     for (id, location) in related.iter_mut().enumerate() {
         location["id"] = id.into();

@@ -22,7 +22,7 @@ const MISPLACED: &str =
     "this budget is not checked: it must stand directly before a function's definition";
 
 /// The text after each mark that opens a comment in `range`.
-fn marked(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn marked(text: &str, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     text[range.clone()].match_indices(MARK).filter_map(move |(at, _)| {
         let (before, start) = (&text[..range.start + at], range.start + at + MARK.len());
         let line = before.rsplit(['\n', '\r']).next()?.trim_end();
@@ -61,8 +61,12 @@ pub(super) fn notes(source: &Source) -> Vec<Note<'_>> {
             let later = definitions.filter(|it| it.file == file && it.range().start >= range.end);
             let next = later.map(|it| it.range().start).min();
             let is_placed = next.is_some_and(|it| comments_before(text, it).start < range.start);
-            let problem = limit::read(&text[range.clone()]).err();
-            if let Some(message) = problem.or((!is_placed).then_some(MISPLACED)) {
+            let directive = &text[range.clone()];
+            let problem = match super::suppression::read(directive) {
+                Some(reason) => reason.err(),
+                None => limit::read(directive).err().or((!is_placed).then_some(MISPLACED)),
+            };
+            if let Some(message) = problem {
                 let span = Span { file, start: range.start as u32, end: range.end as u32 };
                 let location = Location::new(source, span);
                 let (kind, included_at) = (NoteKind::DroppedCheck, location.clone());
@@ -90,6 +94,8 @@ impl<'a> Function<'a> {
                 chains: Vec::new(),
                 need: None,
                 failure: None,
+                lost_at: None,
+                lemmas: Vec::new(),
             })
         });
         checks.collect()
