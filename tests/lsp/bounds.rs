@@ -59,6 +59,6 @@ fn the_variant_goes_last_and_never_beside_the_users() {
     assert!(text.find("loop variant").unwrap() > text.find("loop assigns").unwrap(), "{text}");
     editor.replace("a.c", "loop assigns i", "loop variant 2*n - i");
     editor.settle();
-    editor.apply_action("a.c", "for (").unwrap();
+    editor.apply_titled("a.c", "for (", "invariants as ACSL").unwrap();
     assert_eq!(editor.text("a.c").matches("loop variant").count(), 1);
 }

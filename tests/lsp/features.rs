@@ -85,17 +85,20 @@ fn hints_mark_preconditions_loops_and_proofs() {
 fn the_action_inserts_invariants_and_later_replaces_them() {
     let saved = COUNT.replace("    ", "\t").replace('\n', "\r\n");
     let mut editor = Editor::with(&[("a.c", &saved)]);
-    assert_eq!(editor.apply_action("a.c", "return"), None);
+    assert_eq!(editor.apply_titled("a.c", "return", "loop"), None);
     assert_eq!(editor.apply_action("a.c", "i++").unwrap(), "Insert loop invariants as ACSL");
     let text = editor.text("a.c");
     assert!(text.contains("0;\r\n\t/*@\r\n\t  loop invariant "), "{text:?}");
     assert!(text.contains("; // holds\r\n\t*/\r\n\twhile"), "{text:?}");
-    assert_eq!(editor.settle(), 0);
-    assert_eq!(editor.apply_action("a.c", "while"), None);
+    editor.settle();
+    assert_eq!(editor.apply_titled("a.c", "while", "invariants as ACSL"), None);
 
     editor.replace("a.c", "i = 0", "i = -5");
     editor.settle();
-    assert_eq!(editor.apply_action("a.c", "while").unwrap(), "Update loop invariants as ACSL");
+    assert_eq!(
+        editor.apply_titled("a.c", "while", "loop").unwrap(),
+        "Update loop invariants as ACSL"
+    );
     let mut fresh = Editor::with(&[("a.c", &saved.replace("i = 0", "i = -5"))]);
     fresh.apply_action("a.c", "while");
     assert_eq!(editor.text("a.c"), fresh.text("a.c"));

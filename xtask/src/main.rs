@@ -7,6 +7,7 @@ mod npm;
 mod package;
 mod project;
 mod system;
+mod wp;
 mod z3;
 
 use std::process::{Command, ExitCode};
@@ -28,6 +29,7 @@ Usage: cargo xtask TASK
   test-packages          Run the tests of the extension's server and the tarball alone
   test-install           Test `cargo install --git` of the last commit, against the system's Z3
   gcc [PROGRAMS [SEED]]  Compare with gcc on generated programs (10000 of them, from seed 0)
+  wp PATH...             Measure how many inserted annotations Frama-C proves, in C files or folders
   lint                   Run rustfmt, clippy, ESLint, Prettier and tsc
   z3                     Only obtain the pinned Z3, after which plain `cargo` commands work
   missing-packages       List the Debian packages that the tests need and this machine lacks";
@@ -73,6 +75,7 @@ fn perform(project: &Project, words: &[&str]) -> Result<()> {
             };
             checks::compare_with_gcc(project, number(0, 10_000)?, number(1, 0)?)?;
         }
+        ["wp", paths @ ..] if !paths.is_empty() => wp::measure(project, paths)?,
         ["lint"] => checks::lint(project)?,
         ["z3"] => z3::obtain(project)?,
         ["missing-packages"] => println!("{}", system::missing(&system::FOR_TESTS).join(" ")),

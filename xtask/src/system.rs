@@ -39,10 +39,20 @@ pub const FOR_VSCODE: [Package; 3] = [
     CXX,
     Package { name: "make", is_present: || on_path("make") },
 ];
-pub const FOR_TESTS: [Package; 12] = {
+/// WP reaches its prover through Why3, which does not know the Z3 that holds links.
+pub const FOR_WP: [Package; 3] = [
+    Package { name: "frama-c-base", is_present: || on_path("frama-c") },
+    Package { name: "why3", is_present: || on_path("why3") },
+    Package { name: "z3", is_present: || on_path("z3") },
+];
+pub const FOR_TESTS: [Package; 15] = {
+    let [frama_c, why3, prover] = FOR_WP;
     let ([csmith, headers], [chromium, compiler, make]) = (CSMITH, FOR_VSCODE);
     let [schemas, uris] = FOR_SARIF;
-    [GCC, PIP, NPM, STRIP, NEOVIM, schemas, uris, csmith, headers, chromium, compiler, make]
+    [
+        GCC, PIP, NPM, STRIP, NEOVIM, schemas, uris, csmith, headers, chromium, compiler, make,
+        frama_c, why3, prover,
+    ]
 };
 
 fn on_path(program: &str) -> bool {

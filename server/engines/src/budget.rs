@@ -220,3 +220,8 @@ pub const MAX_GUESSES: usize = 60;
 pub const MAX_SAMPLES: usize = 160;
 pub const SAMPLE_RUNS: u64 = 60;
 pub const SAMPLE_FUEL: u64 = 2_000;
+
+/// An end of a range in an `assigns` clause is a constant of at most this size, or a variable and an
+/// offset. Larger ones come from the limits of types.
+pub const MAX_RANGE_CONSTANT: i128 = 1 << 28;
+pub const MAX_RANGE_OFFSET: i128 = 16;

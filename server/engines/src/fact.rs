@@ -57,6 +57,34 @@ impl Fact {
         Self::Binary(self.into(), op, right.into())
     }
 
+    /// The facts that it is directly made of.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Integer(_) | Self::Null | Self::Name(_) | Self::Result | Self::Everything => {
+                Vec::new()
+            }
+            Self::Old(inner)
+            | Self::AtEntry(inner)
+            | Self::Member(inner, _)
+            | Self::Pointee(inner)
+            | Self::Address(inner)
+            | Self::Element(inner, None)
+            | Self::Cast(_, inner)
+            | Self::Wrapped(_, inner)
+            | Self::Negative(inner)
+            | Self::ForAll(_, inner) => vec![inner],
+            Self::Element(left, Some(right))
+            | Self::Binary(left, _, right)
+            | Self::Implies(left, right)
+            | Self::Span(left, right)
+            | Self::Separated(left, right) => vec![left, right],
+            Self::Compare(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|it| &it.1)).collect()
+            }
+            Self::All(parts) | Self::Any(parts) | Self::Apply(_, parts) => parts.iter().collect(),
+        }
+    }
+
     /// About how many characters it takes.
     pub(crate) fn width(&self) -> usize {
         match self {

@@ -99,9 +99,8 @@ fn under_preconditions(
     );
     herbrand.iter_mut().for_each(|herbrand| herbrand.decide(&mut checks));
     let facts = Facts {
-        assigns: assigns(namer, &footprint),
         invariants: vec![Vec::new(); procedure.loops.len()],
-        ..Facts::default()
+        ..assigns(namer, &footprint, &function, &forward)
     };
     let mut report = if job.settings.engines.contains(&Engine::Cra) {
         analysis.by_paths(checks, facts, checkpoint)

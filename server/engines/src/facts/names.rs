@@ -150,6 +150,16 @@ impl Namer<'_> {
         self.place(place, Viewpoint::Entry)
     }
 
+    /// A place as it is named at a loop's head. A global may be one that only callees mention.
+    pub fn place_at_head(&self, place: &Place, found: &Loop) -> Option<Fact> {
+        let (node, locals) = (found.head.index(), &found.visible[..]);
+        let named = |globals| self.place(place, Viewpoint::Inside { node, locals, globals });
+        let is_of_callee = matches!(&place.base, Base::Global(symbol)
+            if self.procedure.globals().all(|own| own != symbol));
+        let has_no_operands = place.operands().all(|it| matches!(it, Expr::Int { .. }));
+        named((!is_of_callee || !has_no_operands).then_some(&found.visible_globals[..]))
+    }
+
     /// A `static` or `extern` in a block may hide a local too, and where it does is not recorded.
     fn visible_at(&self, node: usize) -> Vec<LocalId> {
         let mut visible = self.procedure.visible_at(NodeId(node as u32));

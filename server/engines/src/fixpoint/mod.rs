@@ -13,7 +13,7 @@ mod tests;
 mod transfer;
 
 pub use backward::Coreach;
-pub use domain::{Constraint, Domain, Product, States};
+pub use domain::{Constraint, Domain, Linear, Product, States};
 pub use forward::{Precision, Reach};
 pub use invariants::{Decision, Invariants};
 pub use needs::needs;

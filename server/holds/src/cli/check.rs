@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use super::baseline::BaselineFlags;
 use super::program::{ProgramFlags, current_folder};
 use super::{Format, json, print, reproducers, sarif, text};
-use crate::wording::is_open;
+use crate::wording::is_outstanding;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Report {
@@ -80,6 +80,6 @@ impl CheckCommand {
             }
         }
         let mut checks = results.checks.iter().zip(accepted);
-        Ok(u8::from(checks.any(|(it, accepted)| is_open(&it.verdict) && !accepted)).into())
+        Ok(u8::from(checks.any(|(it, accepted)| is_outstanding(it) && !accepted)).into())
     }
 }

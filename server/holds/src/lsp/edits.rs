@@ -6,6 +6,7 @@ use holds_workspace::Location;
 use tower_lsp::lsp_types::*;
 
 use super::document::Document;
+use crate::editing::{Edit, Text};
 
 pub struct Editing {
     /// The document that was asked about comes first.
@@ -15,7 +16,12 @@ pub struct Editing {
 
 impl Editing {
     /// None if the file has changed since `within` was analysed.
-    pub fn edit(&self, within: &Location, edits: Vec<TextEdit>) -> Option<WorkspaceEdit> {
+    pub fn changes(&self, within: &Location, text: &Text, edit: Edit) -> Option<WorkspaceEdit> {
+        let asked = self.open.first()?;
+        let edits = edit.changes.into_iter();
+        let edits = Vec::from_iter(
+            edits.map(|it| TextEdit::new(asked.range_in(&text.lines, it.range), it.text)),
+        );
         let (uri, version) = match self.open.iter().find(|it| it.identity == *within.file) {
             Some(open) if open.text() != &**within.text => return None,
             Some(open) => (open.uri.clone(), Some(open.version)),

@@ -69,7 +69,10 @@ fn print(fact: &Fact) -> (String, Level) {
             _ => (format!("{}.{name}", operand(record, Level::Postfix)), Level::Postfix),
         },
         Fact::Element(array, index) => {
-            let index = index.as_deref().map_or("..".into(), acsl);
+            let index = match index.as_deref() {
+                Some(Fact::Span(low, high)) => format!("{} .. {}", acsl(low), acsl(high)),
+                index => index.map_or("..".into(), acsl),
+            };
             (format!("{}[{index}]", operand(array, Level::Postfix)), Level::Postfix)
         }
         Fact::Pointee(pointer) => (format!("*{}", operand(pointer, Level::Prefix)), Level::Prefix),

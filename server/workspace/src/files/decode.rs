@@ -1,23 +1,25 @@
-//! Bytes to text: the only place that knows encodings.
+//! Bytes to text: the only place that tells encodings apart.
 
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text of a file without its byte-order mark, or `None` if it is not text.
 ///
 /// A mark decides the encoding. Without one it is UTF-16 if every other byte is mostly zero, else
 /// UTF-8 if that is valid, else Windows-1252, which extends Latin-1.
 pub fn decode(bytes: &[u8]) -> Option<Arc<str>> {
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    };
+    let (encoding, mark) = encoding_of(bytes);
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     // DOS tools end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\x1a', '\0']);
     (!text.contains('\0')).then(|| without_lone_returns(text).unwrap_or_else(|| text.into()))
+}
+
+/// With the length of the byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    let plain = || if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_utf16(bytes).unwrap_or_else(plain), 0))
 }
 
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -4,6 +4,7 @@
 
 mod decode;
 mod draft;
+mod encode;
 mod lines;
 
 use std::cell::RefCell;
@@ -16,6 +17,7 @@ use holds_syntax::Buffer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use draft::Draft;
+pub use encode::{RewriteError, rewritten};
 pub use lines::{Columns, Lines, Position};
 
 use crate::limits::FILE_BYTES;

@@ -39,25 +39,10 @@ impl<'a> Function<'a> {
 
     /// Whether each name is a parameter, or a global that the function's own unit knows.
     pub fn can_name_all(&self, fact: &Fact) -> bool {
-        let all = |parts: &[&Fact]| parts.iter().all(|part| self.can_name_all(part));
         match fact {
             Fact::Name(name) => self.variable(name).is_some(),
             Fact::Apply(..) | Fact::ForAll(..) | Fact::Span(..) | Fact::Separated(..) => false,
-            Fact::Integer(_) | Fact::Null | Fact::Result | Fact::Everything => true,
-            Fact::Old(inner)
-            | Fact::AtEntry(inner)
-            | Fact::Member(inner, _)
-            | Fact::Pointee(inner)
-            | Fact::Address(inner)
-            | Fact::Element(inner, None)
-            | Fact::Cast(_, inner)
-            | Fact::Wrapped(_, inner)
-            | Fact::Negative(inner) => all(&[inner]),
-            Fact::Element(left, Some(right))
-            | Fact::Binary(left, _, right)
-            | Fact::Implies(left, right) => all(&[left, right]),
-            Fact::Compare(first, rest) => all(&[first]) && rest.iter().all(|it| all(&[&it.1])),
-            Fact::All(parts) | Fact::Any(parts) => parts.iter().all(|part| all(&[part])),
+            _ => fact.parts().into_iter().all(|part| self.can_name_all(part)),
         }
     }
 

@@ -14,7 +14,7 @@ use holds_workspace::{Check, Identity, Results, Verdict, resolve};
 
 use self::format::{Entry, Standing};
 use super::finding::{self, Signature};
-use crate::wording::is_open;
+use crate::wording::is_outstanding;
 
 #[derive(Args)]
 pub struct BaselineFlags {
@@ -86,7 +86,7 @@ impl Baseline {
         let current = results.checks.iter().filter_map(|check| self.entry(check));
         format::write(&self.path, others.into_iter().map(|it| it.1).chain(current).collect())
             .with_context(|| format!("--write-baseline {}: cannot be written", self.name))?;
-        let accepted = results.checks.iter().map(|it| is_open(&it.verdict)).collect();
+        let accepted = results.checks.iter().map(is_outstanding).collect();
         Ok(Acceptance { accepted, stale: 0, baseline: self.name })
     }
 
@@ -108,10 +108,10 @@ impl Baseline {
 }
 
 fn standing(check: &Check) -> Option<Standing> {
-    match &check.verdict {
-        Verdict::Fails(_) => Some(Standing::Fails),
-        verdict => is_open(verdict).then_some(Standing::Unknown),
-    }
+    is_outstanding(check).then_some(match check.verdict {
+        Verdict::Fails(_) => Standing::Fails,
+        _ => Standing::Unknown,
+    })
 }
 
 /// Which checks the entries accept, and how many entries are left over.
@@ -148,7 +148,7 @@ impl Acceptance {
     /// The line that follows the tally.
     pub fn summary(&self, results: &Results) -> String {
         let accepted = self.accepted.iter().filter(|&&it| it).count();
-        let new = results.checks.iter().filter(|it| is_open(&it.verdict)).count() - accepted;
+        let new = results.checks.iter().filter(|it| is_outstanding(it)).count() - accepted;
         let stale = match self.stale {
             0 => String::new(),
             1 => "; --write-baseline would drop 1 entry that is no longer needed".into(),

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use holds_workspace::Lines;
 
-/// For a body that shows no indentation of its own.
-const INDENT: &str = "    ";
+use super::INDENT;
 
 /// Text to insert at an offset.
 pub type Insertion = (usize, String);
@@ -99,14 +98,14 @@ pub fn includes(
 }
 
 /// A `//` comment may take in the CR of its line's ending, which is no part of it.
-fn cuts_comment(text: &str, comments: &[Range<usize>], offset: usize) -> bool {
+pub fn cuts_comment(text: &str, comments: &[Range<usize>], offset: usize) -> bool {
     comments
         .iter()
         .any(|it| it.start < offset && offset < it.start + text[it.clone()].trim_end().len())
 }
 
 /// The first offset from `offset` on that is neither space nor comment.
-fn next_code(text: &str, comments: &[Range<usize>], mut offset: usize) -> usize {
+pub fn next_code(text: &str, comments: &[Range<usize>], mut offset: usize) -> usize {
     loop {
         let is_space = |it: char| it.is_whitespace() || it == '\u{feff}';
         offset = text.len() - text[offset..].trim_start_matches(is_space).len();
