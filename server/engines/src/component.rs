@@ -10,7 +10,7 @@ use holds_ir::Symbol;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 
-use crate::clauses::unconditional_job;
+use crate::clauses::plain_job;
 use crate::function::analyse;
 use crate::herbrand::summarise_cycle;
 use crate::memory::{Callees, Footprint};
@@ -31,7 +31,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             checkpoint(&alone(report))
         }));
     }
-    match Recursion::new(&unconditional_job(job)) {
+    match Recursion::new(&plain_job(job)) {
         Some(recursion) => together(job, recursion),
         None => in_order(job, &calls, checkpoint),
     }

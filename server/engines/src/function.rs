@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use holds_ir::Procedure;
+use holds_ir::{CheckId, Procedure};
 use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 
 use crate::arrays::Quantified;
@@ -34,25 +34,33 @@ pub fn analyse(
     callees: Callees,
     checkpoint: &mut dyn FnMut(Report),
 ) -> Report {
-    let mut report = under_preconditions(procedure, callers, callees, checkpoint);
+    let is_given =
+        |id: CheckId| procedure.checks[id.index()].is_precondition(callers == Callers::Any);
+    let plain = clauses::plain(procedure, is_given).filter(|_| !procedure.is_stand_in());
+    let mut report = once(procedure, callers, callees, plain.is_none(), checkpoint);
+    if let Some(plain) = plain {
+        checkpoint(report.clone());
+        clauses::combine(procedure, &mut report, once(&plain, callers, callees, true, &mut drop));
+    }
     // A call that breaks a clause still runs, so what callers are charged may not rest on one.
     if report.facts.requires.iter().any(|(id, _)| procedure.clause(*id).is_some())
         && callees.job.settings.engines.contains(&Engine::Cra)
         && !procedure.is_stand_in()
-        && let Some(unconditional) = clauses::unconditional(procedure)
+        && let Some(plain) = clauses::plain(procedure, |_| false)
     {
         Arc::make_mut(&mut report.summary).costs = Arc::default();
         checkpoint(report.clone());
-        let other = under_preconditions(&unconditional, callers, callees, &mut drop);
-        Arc::make_mut(&mut report.summary).costs = other.summary.costs.clone();
+        let unconditional = once(&plain, callers, callees, true, &mut drop);
+        clauses::take_costs(Arc::make_mut(&mut report.summary), &unconditional.summary);
     }
     report
 }
 
-fn under_preconditions(
+fn once(
     procedure: &Procedure,
     callers: Callers,
     callees: Callees,
+    wants_bounds: bool,
     checkpoint: &mut dyn FnMut(Report),
 ) -> Report {
     let (job, footprint) = (callees.job, Footprint::new(procedure, callees));
@@ -66,8 +74,10 @@ fn under_preconditions(
     }
     let stability = Stability::new(&footprint);
     let own = callees.members.get(&procedure.symbol).filter(|_| callees.open.is_empty());
-    let detail =
-        Detail { keeps_charges: job.settings.engines.contains(&Engine::Cra), ..Detail::default() };
+    let detail = Detail {
+        keeps_charges: wants_bounds && job.settings.engines.contains(&Engine::Cra),
+        ..Detail::default()
+    };
     let purpose = Purpose { callers, is_recursive: own.is_some(), detail };
     let mut herbrand = Herbrand::new(&footprint, callers);
     let mut function = Function::new(&footprint, &stability, purpose, |model| {
@@ -252,6 +262,9 @@ impl<'a> Analysis<'a> {
         self.quantify(&shown, &mut checks, &mut facts);
         self.solver.renew(DESCRIPTIONS_WORK);
         let conclusions = self.judge(true).conclude(&checks);
+        if !self.purpose.detail.keeps_charges {
+            return self.report(&returned, &ensured, conclusions, facts);
+        }
         self.solver.renew(BOUNDS_WORK);
         let mut flow = Flow {
             procedure: namer.procedure,

@@ -77,7 +77,9 @@ impl<'a> Recursion<'a> {
         let has_checks = |(member, function): (&Member, &Function)| {
             let opens = |other: &Member| other.procedure.checks.iter().any(|check| check.opening);
             member.callers == Callers::Known
-                && (!function.model.obligations.is_empty() || job.members.iter().any(opens))
+                && (!function.model.obligations.is_empty()
+                    || !member.procedure.checks.is_empty()
+                    || job.members.iter().any(opens))
         };
         let has_checks = job.members.iter().zip(&program.functions).any(has_checks);
         if job.settings.engines.contains(&Engine::Cra) && (exact.is_none() || has_checks) {

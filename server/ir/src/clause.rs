@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Action, Base, CheckId, Expr, LocalId, Place, Procedure, Scalar};
+use crate::{Action, Base, BitField, CheckId, Expr, LocalId, Place, Procedure, Scalar};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Clause {
@@ -32,6 +32,8 @@ pub struct Location {
 pub enum Extent {
     /// The place alone, which has this many bytes.
     Place(u64),
+    /// The place alone, which is this bit-field.
+    Bits(BitField),
     /// As many bytes as this gives.
     Bytes(Expr),
     /// All that follows in its object.

@@ -2,37 +2,70 @@
 //!
 //! A real run goes on past a false clause, so the model lets every run pass one. Only a function's
 //! own preconditions are assumed, and only for its own findings and facts: its summary also covers
-//! the calls that break them.
+//! the calls that break them. Facts and bounds come from the code without the other clauses, so
+//! inserting them changes none.
 
 mod appeal;
 mod hints;
+mod plain;
 
 use std::sync::Arc;
 
-use holds_ir::Procedure;
+use holds_ir::{CheckKind, Procedure};
 use holds_logic::{Formula, Symbols, Term};
 
 pub use self::appeal::apart;
 pub use self::hints::{Hints, add_lemmas, invariants};
+pub use self::plain::plain;
+use crate::bounds::Measure;
 use crate::conclusions::Conclusions;
 use crate::model::Model;
 use crate::transition::Transition;
-use crate::{Job, Member};
+use crate::{Facts, Finding, Job, Member, Report, Summary};
 
-/// The procedure with no clause as a precondition. Absent if that is what it is.
-pub fn unconditional(procedure: &Procedure) -> Option<Procedure> {
-    procedure.checks.iter().find(|check| check.opening && check.clause.is_some())?;
-    let mut procedure = procedure.clone();
-    procedure.checks.iter_mut().for_each(|check| check.opening &= check.clause.is_none());
-    Some(procedure)
-}
-
-pub fn unconditional_job(job: &Job) -> Job {
+pub fn plain_job(job: &Job) -> Job {
     let member = |member: &Member| Member {
-        procedure: unconditional(&member.procedure).map_or(member.procedure.clone(), Arc::new),
+        procedure: plain(&member.procedure, |_| false).map_or(member.procedure.clone(), Arc::new),
         ..*member
     };
     Job { members: job.members.iter().map(member).collect(), ..job.clone() }
+}
+
+/// Takes the facts and costs from the analysis of the code alone, and whatever more that proves.
+/// Callers get its summary too, unless the clauses promise them or leave to them something more.
+pub fn combine(procedure: &Procedure, annotated: &mut Report, plain: Report) {
+    let summary = Arc::make_mut(&mut annotated.summary);
+    for (check, finding) in &mut annotated.findings {
+        let is_open = matches!(finding, Finding::Unknown { .. } | Finding::Deferred { .. });
+        if let Some((_, settled @ (Finding::Proved(_) | Finding::Unreachable(_)))) =
+            plain.findings.iter().find(|(of, _)| is_open && of == check)
+        {
+            *finding = settled.clone();
+            summary.deferred.retain(|deferred| deferred.check != *check);
+        }
+    }
+    let owed = |it: &Summary| {
+        let deferred = Vec::from_iter(it.deferred.iter().map(|it| it.check.clone()));
+        (deferred, Vec::from_iter(it.requirements.iter().map(|it| it.0)))
+    };
+    let promises = procedure.checks.iter().any(|check| check.kind == CheckKind::Ensures);
+    if promises || owed(summary) != owed(&plain.summary) {
+        take_costs(summary, &plain.summary);
+    } else {
+        annotated.summary = plain.summary;
+    }
+    let requires = std::mem::take(&mut annotated.facts.requires);
+    annotated.facts = Facts { requires, ..plain.facts };
+    annotated.shortfall = annotated.shortfall.take().or(plain.shortfall);
+}
+
+/// Costs name outputs by their index, and a clause can change which outputs there are.
+pub fn take_costs(summary: &mut Summary, other: &Summary) {
+    let fits = other.costs.measures.iter().all(|measure| match measure {
+        Measure::Output(index) => summary.outputs.get(*index) == other.outputs.get(*index),
+        Measure::Value(_) | Measure::Length(_) => true,
+    });
+    summary.costs = if fits { other.costs.clone() } else { Arc::default() };
 }
 
 /// When a call may break a precondition and still run, over the state on entry.

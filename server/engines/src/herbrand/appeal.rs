@@ -85,7 +85,7 @@ fn site(job: &Job, check: &CheckRef) -> Option<Site> {
             place.path.is_empty() && !matches!(place.base, Base::Pointee(_))
         };
         check.site == CheckSite::Own(*id)
-            && matches!(procedure.checks[id.index()].kind, CheckKind::Assert | CheckKind::Error)
+            && !(CheckKind::Bounds..=CheckKind::Null).contains(&procedure.checks[id.index()].kind)
             && condition.descendants().filter_map(Expr::place).all(is_whole)
     })?;
     (is_entered(job, member) && !is_unordered(procedure, edge)).then_some((member, edge))

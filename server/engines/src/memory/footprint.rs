@@ -244,6 +244,10 @@ impl<'a> Footprint<'a> {
             (Some(access), Extent::Place(_)) => {
                 self.scalar(access, Content::Arbitrary(Some(loss.clone())))
             }
+            (Some(access), &Extent::Bits(bits)) => {
+                let access = Access { bit_field: Some(bits), ..access };
+                self.scalar(access, Content::Arbitrary(Some(loss.clone())))
+            }
             (access, _) => {
                 let class = access.as_ref().map_or(Class::Bytes, Class::of);
                 anywhere_in(self.pointers.of_place(&location.place), class, loss)

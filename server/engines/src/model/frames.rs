@@ -99,6 +99,13 @@ impl Cells<'_> {
                 Extent::Bytes(size) if on_entry => Some(self.value_on_entry(size)),
                 Extent::Bytes(size) => Some(self.value(size)),
                 Extent::Onwards => None,
+                Extent::Bits(bits) => {
+                    if matches!(&write.destination, Destination::Scalar(it) if it.bit_field == Some(*bits))
+                    {
+                        any = any.or(&Formula::equal(&exact.start, &start));
+                    }
+                    continue;
+                }
                 Extent::Object => {
                     any = pointers.iter().fold(any, |any, it| any.or(&Formula::equal(it, &start)));
                     continue;

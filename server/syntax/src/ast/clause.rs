@@ -1,6 +1,6 @@
 //! ACSL clauses. Their expressions have no effects.
 
-use holds_ir::CheckKind;
+use holds_ir::{BitField, CheckKind};
 
 use super::{Expr, VariableId};
 use crate::CheckSource;
@@ -26,8 +26,8 @@ pub struct Ghost {
 
 #[derive(Clone, Debug)]
 pub struct Location {
-    /// The lvalue at which it starts.
-    pub first: Expr,
+    /// The lvalue at which it starts. Absent for `errno`.
+    pub first: Option<Expr>,
     pub reach: Reach,
 }
 
@@ -35,6 +35,7 @@ pub struct Location {
 #[derive(Clone, Debug)]
 pub enum Reach {
     Place(u64),
+    Bits(BitField),
     Bytes(Expr),
     Onwards,
     Object,

@@ -138,10 +138,14 @@ impl<'a> Lowering<'a, '_> {
 
     fn frame(&mut self, clause: &'a Clause) -> Option<Vec<ir::Location>> {
         let locations = clause.frame.as_ref()?.iter().map(|location| ir::Location {
-            place: self.locate(&location.first, true).place,
-            scalar: self.symbols.types.scalar(&location.first.ty),
+            place: match &location.first {
+                Some(first) => self.locate(first, true).place,
+                None => ir::Place::whole(Base::Global(ir::Symbol::external("errno"))),
+            },
+            scalar: location.first.as_ref().and_then(|it| self.symbols.types.scalar(&it.ty)),
             extent: match &location.reach {
                 Reach::Place(size) => ir::Extent::Place(*size),
+                Reach::Bits(bits) => ir::Extent::Bits(*bits),
                 Reach::Bytes(size) => ir::Extent::Bytes(self.value(size)),
                 Reach::Onwards => ir::Extent::Onwards,
                 Reach::Object => ir::Extent::Object,

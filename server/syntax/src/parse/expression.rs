@@ -248,7 +248,10 @@ impl Parser<'_> {
             self.postfix(literal, start)?
         } else {
             let operand = self.nested(Self::unary)?;
-            self.typing.convert(operand, &ty)?
+            match self.typing.mathematical {
+                true => self.typing.reduced(operand, &ty)?,
+                false => self.typing.convert(operand, &ty)?,
+            }
         };
         self.after(lengths, result)
     }

@@ -5,6 +5,7 @@
 mod constant;
 mod conversion;
 mod lvalue;
+mod modular;
 mod operator;
 
 use crate::ast::{Expr, ExprKind, Variable, VariableId};

@@ -168,6 +168,9 @@ impl Typing<'_> {
             (ty, _) if ty.pointee().is_some() && !is_null(&left) => (left, self.like(right, &ty)?),
             (_, ty) if ty.pointee().is_some() => (self.like(left, &ty)?, right),
             (ty, _) if ty.pointee().is_some() => (left, self.like(right, &ty)?),
+            _ if self.mathematical => {
+                self.balanced(left, right).map(|(a, b)| Self::demoted(a, b))?
+            }
             _ => self.balanced(left, right)?,
         };
         Ok(match (left.ty.integer(), left.constant(), right.constant()) {

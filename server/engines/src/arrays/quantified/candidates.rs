@@ -126,14 +126,17 @@ impl Analysis<'_> {
     /// For a claim about the elements behind two pointers.
     fn apart(&self, claim: &Formula) -> Option<Premise> {
         let model = self.namer.model;
-        let pointers = claim.symbols().into_iter().filter_map(|symbol| {
-            let address = model.variable(symbol).address.as_ref()?;
-            let size = address.coefficient(&self.k.into())?;
-            let pointer = (address - &Term::from(self.k).scaled(size)).as_symbol()?;
-            let size = u64::try_from(size).ok()?;
-            matches!(model.variable(pointer).ty, Scalar::Pointer(ty) if ty.stride == size)
-                .then_some((pointer, size))
-        });
+        let pointers =
+            claim.symbols().into_iter().filter(|it| !it.is_fresh()).filter_map(|symbol| {
+                let address = model.variable(symbol).address.as_ref()?;
+                let size = address.coefficient(&self.k.into())?;
+                let pointer = (address - &Term::from(self.k).scaled(size))
+                    .as_symbol()
+                    .filter(|it| !it.is_fresh())?;
+                let size = u64::try_from(size).ok()?;
+                matches!(model.variable(pointer).ty, Scalar::Pointer(ty) if ty.stride == size)
+                    .then_some((pointer, size))
+            });
         let mut pointers = Vec::from_iter(pointers);
         pointers.sort();
         Some(Premise::Apart(pointers.try_into().ok()?))

@@ -47,6 +47,15 @@ impl<'a> Parser<'a> {
     }
 
     fn location(&mut self, tokens: &'a [Token]) -> Parsed<Location> {
+        let words = String::from_iter(tokens.iter().map(|token| self.text(token.atom)));
+        if words == "(*__errno_location())"
+            || words == "errno" && self.binding(tokens[0].atom).is_none()
+        {
+            return Ok(Location { first: None, reach: Reach::Object });
+        }
+        if let Some(rows) = self.whole_rows(tokens)? {
+            return Ok(rows);
+        }
         let elements = match tokens {
             [star, open, inside @ .., _]
                 if [star.atom, open.atom] == [Atom::STAR, Atom::OPEN_PAREN]
@@ -61,29 +70,54 @@ impl<'a> Parser<'a> {
             None => self.reading(tokens, Self::assignment).and_then(|it| self.whole(it))?,
         };
         let Location { first, reach } = &location;
-        if first.has_effects || matches!(reach, Reach::Bytes(size) if size.has_effects) {
+        if first.as_ref().is_some_and(|it| it.has_effects)
+            || matches!(reach, Reach::Bytes(size) if size.has_effects)
+        {
             return Err(HAS_EFFECTS.into());
         }
         Ok(location)
+    }
+
+    /// Reads `a[low .. high][..]`, which is `a[low .. high]` if the elements are arrays.
+    fn whole_rows(&mut self, tokens: &'a [Token]) -> Parsed<Option<Location>> {
+        let spelled = |it: &[Token]| String::from_iter(it.iter().map(|it| self.text(it.atom)));
+        let (mut rows, mut depth) = (tokens, 0);
+        while let Some((before, last)) = rows.split_last_chunk::<3>()
+            && spelled(last) == "[..]"
+            && before.iter().any(|token| self.text(token.atom) == "..")
+        {
+            (rows, depth) = (before, depth + 1);
+        }
+        if depth == 0 {
+            return Ok(None);
+        }
+        let is_whole = rows.last_chunk::<3>().is_some_and(|last| spelled(last) == "[..]");
+        let location = self.location(rows)?;
+        depth += usize::from(is_whole && !matches!(location.reach, Reach::Object));
+        let types = std::iter::successors(location.first.as_ref().map(|it| &it.ty), |ty| {
+            if let Shape::Array(element, _) = &ty.shape { Some(element) } else { None }
+        });
+        match types.count() > depth {
+            true => Ok(Some(location)),
+            false => Err("a range of pointers is not supported".into()),
+        }
     }
 
     fn whole(&self, first: Expr) -> Parsed<Location> {
         if !first.is_lvalue() || first.ty.signature().is_some() {
             return Err("it lists something that is not a place".into());
         }
-        if first.bit_field().is_some() {
-            return Err("it lists a bit-field".into());
-        }
         // A last member `T a[1]` is the old way to write a flexible array.
         let is_last = matches!(&first.kind, ExprKind::Member(_, layout, index)
             if index + 1 == layout.members.len());
         let reach = match (&first.ty.shape, self.typing.types.size(&first.ty)) {
+            _ if let Some(bits) = first.bit_field() => Reach::Bits(bits),
             (Shape::Array(_, Length::Fixed(0 | 1)), _) if is_last => Reach::Onwards,
             (_, Some(size)) => Reach::Place(size),
             (Shape::Array(_, Length::Incomplete), _) => Reach::Onwards,
             _ => return Err("it lists a place of unknown size".into()),
         };
-        Ok(Location { first, reach })
+        Ok(Location { first: Some(first), reach })
     }
 
     fn stretch(&mut self, Elements { base, low, high }: Elements) -> Parsed<Location> {
@@ -91,17 +125,21 @@ impl<'a> Parser<'a> {
             return match high {
                 Some(_) => Err("a range with an end needs a start".into()),
                 None if base.ty.is_array() && !base.ty.has_variable_size() => self.whole(base),
-                None => Ok(Location { first: self.typing.deref(base)?, reach: Reach::Object }),
+                None => {
+                    Ok(Location { first: Some(self.typing.deref(base)?), reach: Reach::Object })
+                }
             };
         };
         let typing = &mut self.typing;
         let first = typing.subscript(base, low.clone())?;
-        let Some(high) = high else { return Ok(Location { first, reach: Reach::Onwards }) };
+        let Some(high) = high else {
+            return Ok(Location { first: Some(first), reach: Reach::Onwards });
+        };
         let (size, last) =
             (typing.size_of(&first.ty)?, typing.arithmetic(BinaryOp::Subtract, high, low)?);
         let count = typing.arithmetic(BinaryOp::Add, last, Expr::truth(true))?;
         Ok(Location {
-            first,
+            first: Some(first),
             reach: Reach::Bytes(typing.arithmetic(BinaryOp::Multiply, count, size)?),
         })
     }

@@ -43,7 +43,23 @@ impl Parser<'_> {
     fn acsl_name(&mut self) -> Parsed<Option<Expr>> {
         let name = self.peek();
         if [self.ahead(1), self.ahead(2)] == [Atom::COLON; 2] {
-            return self.static_local().map(Some);
+            self.at += 3;
+            let own = self.identifier()?;
+            let missing = || format!("`{}::{}` is not declared", self.text(name), self.text(own));
+            return self.static_local(name, own).map(Some).ok_or_else(missing);
+        }
+        // A contract stands outside the body, and yet may speak of its static locals.
+        if let (None | Some(Binding::Entity(_)), Some(owner)) =
+            (self.binding(name), self.function.owner)
+            && self.function.result.is_none()
+            && let Some(own) = self.static_local(owner, name)
+        {
+            if self.binding(name).is_some() {
+                let (owner, name) = (self.text(owner), self.text(name));
+                return Err(format!("`{name}` may mean the global or `{owner}::{name}`"));
+            }
+            self.at += 1;
+            return Ok(Some(own));
         }
         if self.ahead(1) == Atom::OPEN_PAREN && self.token().is_identifier() {
             return Err(format!("it calls `{}`", self.text(name)));
@@ -65,17 +81,13 @@ impl Parser<'_> {
         Ok(None)
     }
 
-    /// `function::name`
-    fn static_local(&mut self) -> Parsed<Expr> {
-        let owner = self.text(self.peek());
-        self.at += 3;
-        let name = self.identifier().map(|name| self.text(name))?;
+    fn static_local(&self, owner: Atom, name: Atom) -> Option<Expr> {
+        let (owner, name) = (self.text(owner), self.text(name));
         let found = self.program.entities.iter().position(|entity| {
             &*entity.name == name
                 && matches!(&entity.linkage, Linkage::Within(it) if &**it == owner)
         });
-        let found = found.ok_or_else(|| format!("`{owner}::{name}` is not declared"))?;
-        Ok(self.designate(crate::ast::EntityId(found)))
+        Some(self.designate(crate::ast::EntityId(found?)))
     }
 
     fn entry_value(&mut self) -> Parsed<Expr> {
