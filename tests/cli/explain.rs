@@ -100,7 +100,7 @@ fn a_proof_shows_its_lemmas() {
 fn more_effort_finishes_a_longer_run() {
     let text = "void f(void) {
         unsigned h = 1;
-        for (int i = 0; i < 1000000; i++) h = h * h * h + i;
+        for (int i = 0; i < 2000000; i++) h = h * h * h + i;
         assert(h == 4);
     }";
     let scratch = Scratch::with(&[("a.c", text)]);

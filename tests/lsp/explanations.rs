@@ -56,6 +56,7 @@ fn the_facts_at_the_cursor_go_from_the_line_outwards() {
         Vec::from_iter(facts["sections"].as_array().unwrap().iter().map(|it| &it["title"]));
     assert_eq!(titles, ["Values on line 6", "Loop on line 5", "Function"]);
     assert!(facts["sections"][0].to_string().contains("i < n"), "{facts:#}");
+    assert_eq!(facts["sections"][0]["blocks"][1]["text"], "once `h` is assigned:");
 }
 
 #[test]

@@ -19,7 +19,13 @@ const USER_SETTINGS = {
   "extensions.ignoreRecommendations": true,
   "workbench.enableExperiments": false,
   "workbench.startupEditor": "none",
-  "workbench.colorTheme": "Default Dark Modern",
+  "window.autoDetectColorScheme": true,
+  "workbench.preferredDarkColorTheme": "Default Dark Modern",
+  "workbench.preferredLightColorTheme": "Default Light Modern",
+  // The folder stays untrusted.
+  "security.workspace.trust.startupPrompt": "never",
+  "security.workspace.trust.banner": "never",
+  "security.workspace.trust.untrustedFiles": "open",
   "git.enabled": false,
   "files.autoSave": "off",
   "editor.fontSize": 15,
@@ -31,8 +37,7 @@ const USER_SETTINGS = {
   "editor.lightbulb.enabled": "off",
   "editor.quickSuggestions": { other: "off" },
   "editor.suggestOnTriggerCharacters": false,
-  // Room for a hover above the code.
-  "editor.padding.top": 260,
+  "editor.cursorBlinking": "solid",
 };
 
 export interface CodeServer {
@@ -66,7 +71,7 @@ export async function startCodeServer(
   const command = [ENTRY, "--user-data-dir", data, "--disable-telemetry", "--disable-update-check"];
   await promisify(execFile)(process.execPath, [...command, "--install-extension", vsix], { env });
 
-  const serve = ["--bind-addr", "127.0.0.1:0", "--disable-proxy", "--disable-workspace-trust"];
+  const serve = ["--bind-addr", "127.0.0.1:0", "--disable-proxy"];
   // Its own process group, so that stopping it stops the extension host and the server too.
   const child = spawn(process.execPath, [...command, ...serve], { env, detached: true });
   const closed = once(child, "exit");

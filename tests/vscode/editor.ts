@@ -4,7 +4,13 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
-import { type Browser, chromium, type Locator, type Page } from "playwright-core";
+import {
+  type Browser,
+  chromium,
+  type FrameLocator,
+  type Locator,
+  type Page,
+} from "playwright-core";
 
 import type { CodeServer } from "./code-server";
 
@@ -13,7 +19,6 @@ const GIVE_UP_MS = 90_000;
 /** After this, an action that the editor dropped is tried again. */
 const ATTEMPT_MS = 4_000;
 const POLL_MS = 200;
-const MARGIN = 14;
 
 /** Repeats `attempt` until it does not throw. */
 export async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
@@ -50,18 +55,26 @@ async function textsOf(locator: Locator): Promise<string[]> {
 
 export class Editor {
   readonly squiggles: Locator;
+  readonly status: Locator;
+  readonly lenses: Locator;
+  /** The page in the side panel. */
+  readonly facts: FrameLocator;
   private readonly lines: Locator;
   private readonly hover: Locator;
 
   private constructor(readonly page: Page) {
     this.squiggles = page.locator(".editor-instance .squiggly-error");
+    this.status = page.locator('[id="holds.holds.status"]');
+    this.lenses = page.locator(".editor-instance .codelens-decoration");
+    this.facts = page.frameLocator("iframe.webview").first().frameLocator("#active-frame");
     this.lines = page.locator(".editor-instance .view-lines .view-line");
     this.hover = page.locator(".editor-instance .monaco-hover:visible");
   }
 
   static async open(browser: Browser, server: CodeServer, file: string): Promise<Editor> {
     const page = await browser.newPage({
-      viewport: { width: 1500, height: 800 },
+      viewport: { width: 1360, height: 620 },
+      colorScheme: "dark",
       deviceScaleFactor: 2,
     });
     await page.request.post(`${server.url}/login`, {
@@ -82,6 +95,31 @@ export class Editor {
   /** The line that contains `text` as it is drawn, inlay hints included. */
   async line(text: string): Promise<string> {
     return (await textsOf(this.lines)).find((line) => line.includes(text)) ?? "";
+  }
+
+  /** The names of the gutter marks from the top down, once their pictures have loaded. */
+  marks(): Promise<string[]> {
+    const marks = this.page.locator(".editor-instance .glyph-margin-widgets > div");
+    return marks.evaluateAll(async (all) => {
+      const urls = all
+        .sort((one, other) => one.getBoundingClientRect().y - other.getBoundingClientRect().y)
+        .flatMap((it) => /url\("(.*)"\)/.exec(getComputedStyle(it).backgroundImage)?.[1] ?? []);
+      await Promise.all(urls.map((src) => Object.assign(new Image(), { src }).decode()));
+      return urls.map((url) => /([a-z-]+)\.svg/.exec(decodeURIComponent(url))?.[1] ?? url);
+    });
+  }
+
+  /** Pastes, since typed text would be indented and have its brackets closed. */
+  async replaceAll(text: string): Promise<void> {
+    await this.page.keyboard.press("Escape");
+    await this.lines.first().click({ position: { x: 2, y: 2 } });
+    await this.page.keyboard.press("Control+a");
+    await this.page.evaluate((text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.activeElement?.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
+    }, text);
+    await this.page.keyboard.press("Control+Home");
   }
 
   async notifications(): Promise<string> {
@@ -117,11 +155,17 @@ export class Editor {
   }
 
   /** Opens the code actions at the cursor, and applies the one with this title. */
-  async applyCodeAction(title: string): Promise<void> {
-    await this.page.keyboard.press("Control+.");
-    await this.page
-      .locator(".action-widget .monaco-list-row.focused", { hasText: title })
-      .waitFor();
+  async applyCodeAction(title: string, menu: "quick" | "source" = "quick"): Promise<void> {
+    await (menu === "quick"
+      ? this.page.keyboard.press("Control+.")
+      : this.runCommand("Source Action..."));
+    const rows = this.page.locator(".action-widget .monaco-list-row");
+    await rows.filter({ hasText: title }).waitFor();
+    const chosen = rows.and(this.page.locator(".focused")).filter({ hasText: title });
+    for (let left = await rows.count(); left > 0 && (await chosen.count()) === 0; left--) {
+      await this.page.keyboard.press("ArrowDown");
+    }
+    await chosen.waitFor();
     await this.page.keyboard.press("Enter");
   }
 
@@ -135,23 +179,12 @@ export class Editor {
       .click();
   }
 
-  /** Saves a picture of just the code and the hover. */
-  async photographCode(path: string): Promise<void> {
-    const parts = [
-      this.hover,
-      this.page.locator(".editor-instance .line-numbers"),
-      this.lines.locator("> span"),
-    ];
-    const elements = (await Promise.all(parts.map((part) => part.all()))).flat();
-    const boxes = (await Promise.all(elements.map((it) => it.boundingBox()))).filter(
-      (box) => box !== null,
-    );
-    const x = Math.min(...boxes.map((box) => box.x));
-    const y = Math.min(...boxes.map((box) => box.y)) - MARGIN;
-    const width = Math.max(...boxes.map((box) => box.x + box.width)) + MARGIN - x;
-    const height = Math.max(...boxes.map((box) => box.y + box.height)) - y;
-    const style = ".cursors-layer { display: none }";
-    await this.page.screenshot({ path, clip: { x, y, width, height }, style });
+  /** Changes between the light theme and the dark one. */
+  async setTheme(colorScheme: "light" | "dark"): Promise<void> {
+    await this.page.emulateMedia({ colorScheme });
+    const theme = colorScheme === "light" ? "vs" : "vs-dark";
+    await this.page.locator(`.monaco-workbench.${theme}`).waitFor({ timeout: GIVE_UP_MS });
+    await this.facts.locator(`body.vscode-${colorScheme}`).waitFor({ timeout: GIVE_UP_MS });
   }
 
   private word(line: string, word: string): Locator {

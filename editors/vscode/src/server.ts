@@ -5,10 +5,30 @@ import {
   DidChangeConfigurationNotification,
   ExecuteCommandRequest,
   LanguageClient,
+  State,
+  type StaticFeature,
 } from "vscode-languageclient/node";
 
 import { findProgram, SERVER_PATH_SETTING } from "./program";
 import { type Answer, type Question, STACKS_COMMAND, type StacksView } from "./stacks";
+import { type Report, type Verdicts, VERDICTS_METHOD } from "./verdicts";
+
+export const SELECTOR = [
+  { language: "c", scheme: "file" },
+  { language: "c", scheme: "untitled" },
+  // VS Code takes a header for C++, and its unsaved text counts.
+  { language: "cpp", scheme: "file", pattern: "**/*.h" },
+];
+
+/** What this client can do beyond the protocol. */
+const EXTENSIONS: StaticFeature = {
+  fillClientCapabilities: (capabilities) => {
+    capabilities.experimental = { holdsVerdicts: true, holdsDiagnosticsInHover: true };
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
 
 export class Server {
   private client: LanguageClient | undefined;
@@ -18,6 +38,7 @@ export class Server {
     private readonly context: vscode.ExtensionContext,
     private readonly log: vscode.OutputChannel,
     private readonly stacks: StacksView,
+    private readonly verdicts: Verdicts,
   ) {}
 
   restart(): Promise<void> {
@@ -31,6 +52,7 @@ export class Server {
     this.queue = this.queue.then(async () => {
       const client = this.client;
       this.client = undefined;
+      this.verdicts.setRunning(false);
       // The client ends a server that does not answer, and still rejects.
       await client?.dispose().catch((error: unknown) => {
         this.log.appendLine(`The server did not stop cleanly: ${describe(error)}`);
@@ -48,14 +70,17 @@ export class Server {
   }
 
   showStacks(question: Question): Promise<void> {
-    return this.stacks.show(this.askForStacks(question));
+    return this.stacks.show(this.execute<Answer>(STACKS_COMMAND, { ...question, quiet: true }));
   }
 
-  private async askForStacks(question: Question): Promise<Answer> {
+  execute<T>(command: string, ...args: object[]): Promise<T> {
+    return this.request(ExecuteCommandRequest.method, { command, arguments: args });
+  }
+
+  async request<T>(method: string, params: object): Promise<T> {
     await this.queue;
     if (!this.client?.isRunning()) throw new Error("The holds server is not running.");
-    const request = { command: STACKS_COMMAND, arguments: [{ ...question, quiet: true }] };
-    return (await this.client.sendRequest(ExecuteCommandRequest.type, request)) as Answer;
+    return this.client.sendRequest<T>(method, params);
   }
 
   /** The server registers its own file watchers, and the client serves them. */
@@ -67,12 +92,7 @@ export class Server {
       "holds",
       { command, args: ["lsp"] },
       {
-        documentSelector: [
-          { language: "c", scheme: "file" },
-          { language: "c", scheme: "untitled" },
-          // VS Code takes a header for C++, and its unsaved text counts.
-          { language: "cpp", scheme: "file", pattern: "**/*.h" },
-        ],
+        documentSelector: SELECTOR,
         initializationOptions: settings,
         outputChannel: this.log,
         middleware: {
@@ -81,15 +101,20 @@ export class Server {
         },
       },
     );
+    this.client.registerFeature(EXTENSIONS);
+    this.client.onNotification(VERDICTS_METHOD, (report: Report) => {
+      this.verdicts.receive(report);
+    });
+    this.client.onDidChangeState(({ newState }) => {
+      this.verdicts.setRunning(newState !== State.Stopped);
+    });
     await this.client.start();
   }
 
   private async reportFailure(error: unknown): Promise<void> {
     const message = `holds could not start: ${describe(error)}`;
     this.log.appendLine(message);
-    // A notification turns `[text](target)` into a link, which may run a command.
-    const plain = message.replaceAll("](", "] (");
-    const choice = await vscode.window.showErrorMessage(plain, "Open Setting", "Show Log");
+    const choice = await vscode.window.showErrorMessage(plain(message), "Open Setting", "Show Log");
     if (choice === "Open Setting") {
       await vscode.commands.executeCommand("workbench.action.openSettings", SERVER_PATH_SETTING);
     } else if (choice === "Show Log") {
@@ -102,6 +127,11 @@ function settings(): unknown {
   return vscode.workspace.getConfiguration().get("holds");
 }
 
-function describe(error: unknown): string {
+/** A notification turns `[text](target)` into a link, which may run a command. */
+export function plain(message: string): string {
+  return message.replaceAll("](", "] (");
+}
+
+export function describe(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

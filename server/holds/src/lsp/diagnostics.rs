@@ -53,6 +53,15 @@ pub fn is_half_typed(results: &Results, offset: usize) -> bool {
     starts.filter(|&(start, _)| start <= offset).max().is_some_and(|(_, broken)| broken)
 }
 
+/// Whether it has a diagnostic that says all that is known of it.
+pub fn is_reported(check: &Check) -> bool {
+    let is_silent = matches!(
+        check.verdict,
+        Verdict::Pending | Verdict::Unknown(Doubt { cause: Cause::Skipped(_), .. })
+    );
+    wording::is_outstanding(check) && !is_silent
+}
+
 pub fn diagnostics(document: &Document, results: &Results, style: &Style) -> Vec<Diagnostic> {
     let checks = results.checks.iter().filter_map(|check| match &check.verdict {
         Verdict::Unknown(_) | Verdict::Fails(_) if check.suppression().is_some() => None,

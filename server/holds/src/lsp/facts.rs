@@ -13,6 +13,7 @@ use super::HOVER_WAIT;
 use super::blocks::{self, Block};
 use super::document::{Document, short_place};
 use super::state::{Shared, Surveying};
+use crate::wording::Prose;
 
 /// Null outside a function.
 pub async fn answer(shared: &Shared, at: TextDocumentPositionParams) -> Result<Value> {
@@ -57,7 +58,7 @@ pub async fn answer(shared: &Shared, at: TextDocumentPositionParams) -> Result<V
     )
 }
 
-/// Of each variable or place on the line, what a hover on its first mention gives.
+/// Of each variable or place on the line, what a hover on its first read and its first store gives.
 fn values(
     document: &Document,
     function: &Function,
@@ -70,11 +71,30 @@ fn values(
             && line.contains(&it.span.range().start)
             && matches!(it.expr, Expr::Load(_))
     });
-    let block = here.filter_map(|value| {
-        let text = document.text().get(value.span.range()).filter(|it| seen.insert(*it))?;
-        blocks::value(function, value, text, survey, false)
-    });
-    block.collect()
+    let (mut read, mut written) = (Vec::new(), Vec::new());
+    for value in here {
+        let range = value.span.range();
+        let (text, is_target) =
+            (&document.text()[range.clone()], is_target(document.text(), &range));
+        let is_new = seen.insert((text, is_target));
+        match blocks::value(function, value, text, survey, false).filter(|_| is_new) {
+            Some(block) if is_target => {
+                let heading = Prose::new("once ").code(text).words(" is assigned:");
+                written.extend([Block::Sentence(heading), block]);
+            }
+            block => read.extend(block),
+        }
+    }
+    read.into_iter().chain(written).collect()
+}
+
+/// Whether the place is assigned to, so that its facts are of the state after the store.
+fn is_target(text: &str, place: &Range<usize>) -> bool {
+    let (before, after) = (text[..place.start].trim_end(), text[place.end..].trim_start());
+    let operator = after.split_inclusive('=').next().unwrap_or_default();
+    let assignments = ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="];
+    assignments.contains(&operator) && !after.starts_with("==")
+        || ["++", "--"].iter().any(|step| before.ends_with(step) || after.starts_with(step))
 }
 
 fn entry(block: &Block, document: &Document) -> Option<Value> {

@@ -6,6 +6,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
+use super::diagnostics::is_reported;
 use super::document::{Document, file_path};
 use super::edits::Editing;
 use super::hover::Outline;
@@ -195,7 +196,10 @@ impl LanguageServer for Server {
         let Some((document, snapshot)) = self.shared.current(&at.text_document.uri).await? else {
             return Ok(None);
         };
-        let results = snapshot.in_file(&document.identity);
+        let mut results = snapshot.in_file(&document.identity);
+        if self.shared.lock().abilities.hovers_diagnostics {
+            results.checks.retain(|check| !is_reported(check));
+        }
         let Some(outline) = Outline::at(&document, &results, at.position) else { return Ok(None) };
         let inquiry = outline.subject().and_then(|it| Inquiry::new(it, Purpose::Values));
         let survey = self.shared.survey(inquiry, HOVER_WAIT).await;

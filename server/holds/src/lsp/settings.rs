@@ -26,6 +26,8 @@ pub struct Abilities {
     pub shows_related: bool,
     pub shows_tags: bool,
     pub wants_verdicts: bool,
+    /// It shows the diagnostics under the pointer in its hover, which need not repeat them.
+    pub hovers_diagnostics: bool,
 }
 
 impl Abilities {
@@ -43,15 +45,14 @@ impl Abilities {
             workspace.workspace_edit.as_ref().and_then(|it| it.resource_operations.as_ref());
         let diagnostics =
             client.text_document.as_ref().and_then(|it| it.publish_diagnostics.as_ref());
+        let has = |name: &str| client.experimental.as_ref().is_some_and(|it| it[name] == true);
         Self {
             shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress)
                 == Some(true),
             shows_related: diagnostics.and_then(|it| it.related_information) == Some(true),
             shows_tags: diagnostics.is_some_and(|it| it.tag_support.is_some()),
-            wants_verdicts: client
-                .experimental
-                .as_ref()
-                .is_some_and(|it| it["holdsVerdicts"] == true),
+            wants_verdicts: has("holdsVerdicts"),
+            hovers_diagnostics: has("holdsDiagnosticsInHover"),
             creates_files: operations.is_some_and(|it| {
                 it.contains(&tower_lsp::lsp_types::ResourceOperationKind::Create)
             }),
