@@ -68,6 +68,17 @@ fn it_replaces_its_own_lines_and_keeps_the_users() {
 }
 
 #[test]
+fn a_contract_names_only_what_is_declared_before_it() {
+    let program = "void set(void);\nint id(int n) { return n; }\n\
+        int next(void) { static int n; return ++n; }\nvoid early(void) { set(); }\n\
+        int late;\nvoid set(void) { late = 1; }\n";
+    let text = annotated(&Scratch::with(&[("a.c", program)]));
+    assert!(text.contains("return ++n; }\nvoid early"), "{text}");
+    assert!(text.contains("return n; }\nint next"), "{text}");
+    assert!(text.contains("assigns late; // holds\n*/\nvoid set(void) {"), "{text}");
+}
+
+#[test]
 fn it_keeps_the_encoding_and_the_line_endings() {
     let expected = annotated(&Scratch::with(&[("a.c", FILL)]));
     let savers: [fn(&str) -> Vec<u8>; 6] = [

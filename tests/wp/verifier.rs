@@ -35,6 +35,7 @@ pub struct Verifier {
     folder: TempDir,
     /// For one goal.
     seconds: u32,
+    proves_postconditions: bool,
 }
 
 fn run(command: &mut Command) -> Result<String, String> {
@@ -44,8 +45,8 @@ fn run(command: &mut Command) -> Result<String, String> {
 }
 
 impl Verifier {
-    pub fn new(seconds: u32) -> Self {
-        let verifier = Self { folder: TempDir::new().unwrap(), seconds };
+    pub fn new(seconds: u32, proves_postconditions: bool) -> Self {
+        let verifier = Self { folder: TempDir::new().unwrap(), seconds, proves_postconditions };
         fs::write(verifier.path("verifier.h"), include_str!("verifier.h")).unwrap();
         let mut detect = Command::new("why3");
         run(detect.args(["config", "detect", "-C"]).arg(verifier.path("why3.conf"))).unwrap();
@@ -101,12 +102,18 @@ impl Verifier {
 
     /// Also gives what Frama-C printed, if it failed.
     fn prove(&self, folder: &Path) -> (Vec<Clause>, Option<String>) {
+        // Frama-C counts a CRLF in an annotation as two lines.
+        let path = folder.join("annotated.c");
+        let text = String::from_utf8_lossy(&fs::read(&path).unwrap()).replace("\r\n", "\n");
+        fs::write(path, &text).unwrap();
         let mut wp = self.frama_c(folder, "annotated.c");
         wp.args(["-wp", "-wp-prover", "z3", "-wp-par", "1", "-wp-cache", "none"]);
-        wp.args(["-wp-prop=@invariant,@assigns,@variant,@ensures", "-wp-timeout"]);
+        let more = if self.proves_postconditions { ",@ensures" } else { "" };
+        wp.args([&format!("-wp-prop=@invariant,@assigns,@variant{more}"), "-wp-timeout"]);
         let answer = run(wp.arg(self.seconds.to_string()).args(["-then", "-report"]));
-        let text = fs::read(folder.join("annotated.c")).unwrap();
-        (inserted(&String::from_utf8_lossy(&text), answer.as_deref().unwrap_or("")), answer.err())
+        let mut clauses = inserted(&text, answer.as_deref().unwrap_or(""));
+        clauses.retain(|it| self.proves_postconditions || it.kind != "ensures");
+        (clauses, answer.err())
     }
 }
 

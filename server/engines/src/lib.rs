@@ -41,6 +41,7 @@ pub use execution::{
     Choice, Chosen, Code, Counterexample, Event, FailingRun, Lap, Role, Start, replay,
 };
 pub use fact::{Builtin, Fact};
+pub use facts::owner;
 pub use job::{Callers, Engine, GlobalUse, Job, LocalSolver, Member, Settings, World};
 pub use outcome::{
     CheckRef, CheckSite, Facts, Finding, Loss, LossSite, Outcome, Reason, Report, Shortfall,

@@ -22,6 +22,6 @@ pub use assigns::assigns;
 pub use ensures::ensures;
 pub use invariants::{LoopInvariants, observed_variables};
 pub use known::known;
-pub use names::{Namer, Vocabulary};
+pub use names::{Namer, Vocabulary, owner};
 pub use selection::mentions_type_limit;
 pub use states::describe;

@@ -91,6 +91,7 @@ pub fn of_function(function: &Function, lines: &Lines, names: &Names) -> Option<
     let is_known = |name: &str| {
         names.is_known(name, source.body.range().start)
             && function.can_name_all(&Fact::Name(name.into()))
+            && !function.is_static_local(name)
     };
     let readable = |fact: &Fact| is_readable(fact, &is_known).then(|| acsl(fact));
     let mut clauses = Vec::new();

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use holds_engines::{Callers, Fact};
+use holds_engines::{Callers, Fact, owner};
 use holds_ir::{Access, Action, Base, Expr, IntType, Place, Scalar, Step};
 use holds_syntax::{SourceFile, Span};
 
@@ -44,6 +44,14 @@ impl<'a> Function<'a> {
             Fact::Apply(..) | Fact::ForAll(..) | Fact::Span(..) | Fact::Separated(..) => false,
             _ => fact.parts().into_iter().all(|part| self.can_name_all(part)),
         }
+    }
+
+    /// Whether some function of its unit has a `static` of this name, which a contract cannot name.
+    pub fn is_static_local(&self, name: &str) -> bool {
+        let mut globals = self.placed.source.translation.unit.globals.iter();
+        let mut parameters = self.procedure().into_iter().flat_map(|it| it.parameters());
+        globals.any(|it| &*it.symbol.name == name && owner(&it.symbol).is_some())
+            && parameters.all(|it| it.name.as_deref() != Some(name))
     }
 
     /// Includes the type of the place, if it is a scalar that the function or a callee accesses.
