@@ -79,6 +79,13 @@ fn a_contract_names_only_what_is_declared_before_it() {
 }
 
 #[test]
+fn no_place_is_listed_beside_one_that_contains_it() {
+    let program = "int m[4][4];\nvoid f(int i, int j) { m[1][2] = 0; m[i++][j++] = 1; }\n";
+    let text = annotated(&Scratch::with(&[("a.c", program)]));
+    assert!(text.contains("  assigns m[..][..]; // holds\n"), "{text}");
+}
+
+#[test]
 fn it_keeps_the_encoding_and_the_line_endings() {
     let expected = annotated(&Scratch::with(&[("a.c", FILL)]));
     let savers: [fn(&str) -> Vec<u8>; 6] = [

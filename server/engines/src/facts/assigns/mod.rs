@@ -83,8 +83,20 @@ fn written(scope: &Scope) -> Option<Vec<Written>> {
         }
     }
     let places = Vec::from_iter(all.iter().map(|it| it.place.clone()));
-    all.retain(|it| !it.containers.iter().any(|outer| places.contains(outer)));
+    all.retain(|it| {
+        let widened = it.containers.iter().chain([&it.place]).map(with_all_elements);
+        let mut around = it.containers.iter().cloned().chain(widened);
+        !around.any(|outer| outer != it.place && places.contains(&outer))
+    });
     Some(all)
+}
+
+/// `m[..][..]` for `m[i][0 .. 3]`.
+fn with_all_elements(place: &Fact) -> Fact {
+    match place {
+        Fact::Element(array, _) => Fact::Element(with_all_elements(array).into(), None),
+        _ => place.clone(),
+    }
 }
 
 fn object(scope: &Scope, root: &Root) -> Option<Written> {
