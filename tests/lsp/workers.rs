@@ -134,7 +134,11 @@ fn an_edit_cancels_only_the_jobs_that_it_makes_useless() {
 fn a_hung_worker_costs_only_precision() {
     let (mut editor, worker) = stuck("4");
     assert_eq!(editor.diagnostics("a.c"), ["error unknown: assert(x >= 1)"]);
-    assert!(editor.hover("a.c", "assert").ends_with("the analysis ran out of time"));
+    assert!(editor.hover("a.c", "assert").contains("the analysis ran out of time"));
+    editor.expect_in_hover("a.c", "assert", "help: try harder");
+    let titles =
+        Vec::from_iter(editor.actions("a.c", "assert").into_iter().map(|it| it["title"].clone()));
+    assert!(titles.contains(&json!("Try harder on `f`, with 8 times the work")), "{titles:?}");
     assert!(has_ended(&worker));
 }
 

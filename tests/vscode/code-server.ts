@@ -37,7 +37,10 @@ const USER_SETTINGS = {
   "editor.lightbulb.enabled": "off",
   "editor.quickSuggestions": { other: "off" },
   "editor.suggestOnTriggerCharacters": false,
+  // Otherwise a paste is finished later, and the next key cancels it.
+  "editor.pasteAs.enabled": false,
   "editor.cursorBlinking": "solid",
+  "editor.hover.above": false,
 };
 
 export interface CodeServer {

@@ -19,6 +19,9 @@ const GIVE_UP_MS = 90_000;
 /** After this, an action that the editor dropped is tried again. */
 const ATTEMPT_MS = 4_000;
 const POLL_MS = 200;
+/** How much of a pasted text must be in sight. Inlay hints may interrupt the rest. */
+const COMPARED_LINES = 4;
+const COMPARED_CHARACTERS = 16;
 
 /** Repeats `attempt` until it does not throw. */
 export async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
@@ -120,6 +123,12 @@ export class Editor {
       document.activeElement?.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
     }, text);
     await this.page.keyboard.press("Control+Home");
+    for (const line of text.split("\n", COMPARED_LINES)) {
+      await this.lines
+        .filter({ hasText: line.trim().slice(0, COMPARED_CHARACTERS) })
+        .first()
+        .waitFor();
+    }
   }
 
   async notifications(): Promise<string> {
@@ -138,7 +147,7 @@ export class Editor {
   async hoverOver(line: string, word: string): Promise<string> {
     await this.page.mouse.move(0, 0);
     await this.hover.waitFor({ state: "hidden" });
-    await this.word(line, word).hover();
+    await this.word(line, word).hover({ force: true });
     await this.hover.waitFor();
     return (await textsOf(this.hover)).join("\n");
   }
@@ -146,7 +155,7 @@ export class Editor {
   async clickOn(line: string, word: string): Promise<void> {
     await this.page.mouse.move(0, 0);
     await this.page.keyboard.press("Escape");
-    await this.word(line, word).click();
+    await this.word(line, word).click({ force: true });
   }
 
   async selectWord(line: string, word: string): Promise<void> {
@@ -187,6 +196,7 @@ export class Editor {
     await this.facts.locator(`body.vscode-${colorScheme}`).waitFor({ timeout: GIVE_UP_MS });
   }
 
+  /** Acting on it takes force, since the cursor may lie over it. */
   private word(line: string, word: string): Locator {
     return this.lines.filter({ hasText: line }).getByText(word, { exact: true }).first();
   }
