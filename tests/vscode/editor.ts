@@ -69,7 +69,7 @@ export class Editor {
     this.squiggles = page.locator(".editor-instance .squiggly-error");
     this.status = page.locator('[id="holds.holds.status"]');
     this.lenses = page.locator(".editor-instance .codelens-decoration");
-    this.facts = page.frameLocator("iframe.webview").first().frameLocator("#active-frame");
+    this.facts = this.webview(-1);
     this.lines = page.locator(".editor-instance .view-lines .view-line");
     this.hover = page.locator(".editor-instance .monaco-hover:visible");
   }
@@ -93,6 +93,12 @@ export class Editor {
     await editor.lines.first().waitFor({ timeout: GIVE_UP_MS });
     page.setDefaultTimeout(ATTEMPT_MS);
     return editor;
+  }
+
+  /** The page of a webview. Those of editors come first, and the side panel is last. */
+  webview(index: number): FrameLocator {
+    const frame = this.page.locator("iframe.webview").nth(index);
+    return frame.contentFrame().frameLocator("#active-frame");
   }
 
   /** The line that contains `text` as it is drawn, inlay hints included. */

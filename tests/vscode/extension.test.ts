@@ -282,11 +282,10 @@ await test("holds in VS Code", async (context) => {
   await step("walks through an example", async () => {
     await eventually(() => editor.runCommand("holds: Get Started"));
     const open = editor.page.getByRole("button", { name: "Open the Example" });
-    await eventually(() => open.waitFor());
+    await eventually(() => editor.webview(0).getByText("A verdict on every assert").waitFor());
     await editor.page.screenshot({ path: join(results, "walkthrough.png"), timeout: 0 });
     await eventually(() => open.click());
     await expectStatus(/^holds 1 proved 1 failed 1 unknown$/);
-    await eventually(() => editor.runCommand("View: Close Editors in Other Groups"));
   });
 
   await step("explains an unknown check", async () => {
@@ -294,9 +293,7 @@ await test("holds in VS Code", async (context) => {
     await expectFacts(/cannot prove h <= n[^]*:18: floating point is used here[^]*help: /);
     await expectText(() => editor.hoverOver("h <= n", "assert"), /floating point is used here/);
     await inBothThemes("unknown");
-    await eventually(async () => {
-      await editor.facts.getByRole("link").click();
-      assert.match(await editor.cursor(), /Ln 18,/);
-    });
+    await eventually(() => editor.facts.getByRole("link").click());
+    await expectText(() => editor.cursor(), /Ln 18,/);
   });
 });

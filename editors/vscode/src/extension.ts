@@ -88,7 +88,7 @@ async function openExample(root: vscode.Uri): Promise<void> {
   const bytes = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(root, "media", "example.c"));
   const content = Buffer.from(bytes).toString();
   const document = await vscode.workspace.openTextDocument({ language: "c", content });
-  await vscode.window.showTextDocument(document, vscode.ViewColumn.Beside);
+  await vscode.window.showTextDocument(document);
 }
 
 export async function deactivate(): Promise<void> {
