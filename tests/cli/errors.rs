@@ -28,7 +28,7 @@ fn arguments_that_make_no_sense() {
     assert_refused(&scratch, "--entry start a.c", "no function `start` is defined");
     assert_refused(
         &scratch,
-        "--engines cra,horn a.c",
+        "--engines cra,oracle a.c",
         "no such engine; this version has: fixpoint, cra",
     );
     assert_refused(&scratch, "--checks bounds,leaks a.c", "--checks: `leaks`: no such check");

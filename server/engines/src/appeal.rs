@@ -38,6 +38,7 @@ pub struct Lemma {
 
 /// Like [`solve`](crate::solve), it calls `checkpoint` with each intermediate result.
 pub fn hear(appeal: &Appeal, checkpoint: &mut dyn FnMut(&Ruling)) -> Ruling {
+    let _effort = holds_logic::Effort::set(appeal.job.settings.effort);
     let mut ruling = Ruling::default();
     for part in crate::clauses::apart(appeal) {
         let so_far = |more: &Ruling| Ruling {

@@ -22,6 +22,7 @@ use crate::{Callers, Job, Member, Outcome, Report, Shortfall, Summary};
 /// Solves a job. Calls `checkpoint` with each sound intermediate outcome, for use should the
 /// process have to be killed. Needs a new thread with [`STACK_BYTES`](crate::STACK_BYTES) of stack.
 pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
+    let _effort = holds_logic::Effort::set(job.settings.effort);
     let calls = call_graph(&Vec::from_iter(&job.members));
     if calls.edge_count() == 0 {
         let (member, callees) =
