@@ -4,6 +4,7 @@ mod acsl;
 mod annotate;
 mod baseline;
 mod bounds;
+mod cache;
 mod callers;
 mod doctor;
 mod encodings;

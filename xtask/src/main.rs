@@ -37,6 +37,8 @@ Usage: cargo xtask TASK
 /// `holds check` keeps 1 for a check that does not hold.
 const COULD_NOT_RUN: u8 = 2;
 
+const CACHE_VARIABLE: &str = "HOLDS_CACHE_DIR";
+
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let outcome = Project::open().and_then(|project| match arguments.split_first() {
@@ -87,6 +89,11 @@ fn perform(project: &Project, words: &[&str]) -> Result<()> {
 /// Runs in the caller's folder, and ends with the status of holds.
 fn run(project: &Project, arguments: &[std::ffi::OsString]) -> Result<ExitCode> {
     let arguments = arguments.strip_prefix(&["--".into()]).unwrap_or(arguments);
-    let status = Command::new(project.build(Profile::Release)?).args(arguments).status()?;
+    let mut command = Command::new(project.build(Profile::Release)?);
+    // .cargo/config.toml empties it, for the tests.
+    if std::env::var_os(CACHE_VARIABLE).is_some_and(|it| it.is_empty()) {
+        command.env_remove(CACHE_VARIABLE);
+    }
+    let status = command.args(arguments).status()?;
     Ok(ExitCode::from(status.code().with_context(|| format!("holds ended with {status}"))? as u8))
 }

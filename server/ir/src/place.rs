@@ -78,6 +78,13 @@ pub struct Access {
 }
 
 impl Access {
+    /// Whether it may meet bytes that belong to no member, with no undefined behaviour.
+    pub fn may_meet_padding(&self) -> bool {
+        let is_member = self.place.path.iter().any(|step| matches!(step, Step::Field(_)));
+        let is_indirect = matches!(self.place.base, Base::Pointee(_));
+        self.is_punned() || is_indirect && self.ty.size() == 1 && !is_member
+    }
+
     pub fn plain(place: Place, ty: Scalar) -> Self {
         Self { place, ty, bit_field: None, volatile: false, may_alias: false }
     }

@@ -88,11 +88,14 @@ pub enum Action {
     Zero {
         target: Place,
         size: u64,
+        /// The object has padding, which a compiler may leave as it was.
+        is_padded: bool,
     },
     Copy {
         target: Place,
         source: Place,
         size: u64,
+        is_padded: bool,
     },
     Call(Call),
     /// A run goes on only where the condition is true, unless the check is a [`Clause`].

@@ -34,7 +34,7 @@ pub use results::{
 };
 pub use session::{Change, Session};
 pub use setup::{Setup, UnitSetup, setup};
-pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, serve_jobs};
+pub use solve::{Counters, Solving, WORKER_SUBCOMMAND, cache_folder, serve_jobs};
 pub use survey::{
     CalledWith, Frame, Inquiry, NoStacks, Purpose, Stack, StackQuestion, Stacks, Surveyed,
     Surveyor, called_with, survey,

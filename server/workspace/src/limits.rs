@@ -20,8 +20,17 @@ pub const GUESSED_ROOT_LEVELS: usize = 3;
 /// How deeply `@file` arguments may nest.
 pub const RESPONSE_FILE_DEPTH: usize = 4;
 
-/// The serialised size of the outcomes that the cache keeps.
+/// The serialised size of the outcomes that the cache keeps in memory.
 pub const CACHE_BYTES: usize = 64 << 20;
+
+/// The size of the cache on disk.
+pub const DISK_BYTES: u64 = 512 << 20;
+
+/// How many folders share that size equally.
+pub const DISK_SHELVES: usize = 128;
+
+/// A file counts as a whole number of these.
+pub const DISK_BLOCK_BYTES: u64 = 4096;
 
 /// A longer frame means that the pipe carries something else.
 pub const FRAME_BYTES: usize = 1 << 30;

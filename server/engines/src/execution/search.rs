@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use holds_ir::interpreter::{Interpreter, Observer, Program, Stop, View};
-use holds_ir::{CheckId, Expr, Scalar};
+use holds_ir::{Action, Call, Callee, CheckId, Expr, Scalar};
 use rustc_hash::FxHashSet;
 
 use super::Start;
@@ -113,12 +113,22 @@ fn decides(stage: &Stage, process: &Interpreter, stop: &Stop) -> bool {
             Expr::Binary { ty: Scalar::Float(_), .. } | Expr::Convert { to: Scalar::Float(_), .. }
         )
     };
-    let actions = stage.code.unit.procedures.iter().flat_map(|it| it.actions());
+    let actions = || stage.code.unit.procedures.iter().flat_map(|it| it.actions());
+    let pads = |it: &Action| {
+        matches!(it, Action::Zero { is_padded: true, .. } | Action::Copy { is_padded: true, .. })
+    };
     matches!(stop, Stop::Returned(_) | Stop::Exited(_))
         && process.is_determined()
         && !process.may_rest_on_order()
         && (stage.job.members[0].callers == Callers::Start || !process.has_used_mutable_globals())
-        && !actions.flat_map(|it| it.expressions()).any(rounds)
+        && !actions().flat_map(|it| it.expressions()).any(rounds)
+        && !(actions().any(pads) && actions().any(may_read_padding))
+}
+
+fn may_read_padding(action: &Action) -> bool {
+    let reads_bytes = |name: &str| name.trim_start_matches("__builtin_").starts_with("mem");
+    matches!(action, Action::Call(Call { callee: Callee::Direct(it), .. }) if reads_bytes(&it.name))
+        || action.expressions().any(|it| matches!(it, Expr::Load(it) if it.may_meet_padding()))
 }
 
 /// Which of the wanted checks a run has passed.

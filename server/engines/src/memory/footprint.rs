@@ -38,6 +38,8 @@ pub enum Content {
     /// What a library function returns.
     Returned,
     Zero,
+    /// Zero, but for the padding.
+    ZeroMembers,
     /// Without a loss, it is arbitrary by the language's own rules.
     Arbitrary(Option<Loss>),
 }
@@ -177,8 +179,9 @@ impl<'a> Footprint<'a> {
             Action::Store { target, value } => {
                 vec![self.scalar(target.clone(), Content::Value(value.clone()))]
             }
-            Action::Zero { target, size } => {
-                vec![self.bytes(target.clone(), Size::Exactly(*size), Content::Zero)]
+            Action::Zero { target, size, is_padded } => {
+                let content = if *is_padded { Content::ZeroMembers } else { Content::Zero };
+                vec![self.bytes(target.clone(), Size::Exactly(*size), content)]
             }
             Action::Copy { target, size, .. } => {
                 vec![self.bytes(

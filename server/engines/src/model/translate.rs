@@ -202,6 +202,7 @@ impl<'a> Cells<'a> {
             (Content::Output(index), _) => result(*index),
             (Content::Returned, _) => result(0),
             (Content::Zero, _) => Stored::Zero,
+            (Content::ZeroMembers, _) => Stored::ZeroMembers,
             (Content::Value(_), _) => Stored::Arbitrary(Some(Loss::UntrackedRead)),
             (Content::Arbitrary(loss), _) => Stored::Arbitrary(loss.clone()),
         };

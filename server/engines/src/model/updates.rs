@@ -30,6 +30,7 @@ pub enum Stored {
     /// Of a scalar extent's [`stored_type`].
     Value(Term),
     Zero,
+    ZeroMembers,
     Arbitrary(Option<Loss>),
 }
 
@@ -190,7 +191,10 @@ impl Cells<'_> {
             (Stored::Value(value), Extent::Scalar { access, .. }) => {
                 (Some(converted(value, stored_type(access), ty)), Some(Loss::AliasingWrite))
             }
-            (Stored::Zero, _) => (Some(Term::zero()), Some(Loss::AliasingWrite)),
+            (Stored::ZeroMembers, _) if self.cells[index].access.may_meet_padding() => (None, None),
+            (Stored::Zero | Stored::ZeroMembers, _) => {
+                (Some(Term::zero()), Some(Loss::AliasingWrite))
+            }
             (Stored::Arbitrary(loss), _) => (None, loss.clone()),
             (Stored::Value(_), _) => (None, Some(Loss::AliasingWrite)),
         };

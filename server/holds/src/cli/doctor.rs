@@ -62,11 +62,12 @@ fn installation() -> String {
     let at =
         |path: Option<PathBuf>| path.map_or(String::new(), |it| format!(" at {}", it.display()));
     format!(
-        "holds {}{}\nZ3 {}{}\n",
+        "holds {}{}\nZ3 {}{}\ncache{}\n",
         env!("CARGO_PKG_VERSION"),
         at(std::env::current_exe().ok()),
         holds_logic::z3_version(),
         at(z3_library()),
+        holds_workspace::cache_folder().map_or(" in memory only".into(), |it| at(Some(it))),
     )
 }
 

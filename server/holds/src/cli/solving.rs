@@ -16,7 +16,7 @@ pub struct SolvingFlags {
     /// Also check for undefined behaviour: bounds, division, overflow, shift, null, all or none
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     checks: Option<Vec<String>>,
-    /// The analyses to run, separated by commas: fixpoint, cra, herbrand, execution, bounded-index [default: all]
+    /// The analyses to run, separated by commas: fixpoint, cra, herbrand, execution, bounded-index, arrays, horn [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     engines: Option<Vec<String>>,
     /// How many calls of a stack the fixpoint engine tells apart [default: 2]
@@ -28,7 +28,7 @@ pub struct SolvingFlags {
     /// Try harder: multiply the work budgets and the time limit, by up to 64 [default: 1]
     #[arg(long, value_name = "N")]
     effort: Option<Effort>,
-    /// Reuse no earlier result
+    /// Reuse no earlier result, and keep none
     #[arg(long)]
     no_cache: bool,
     /// How many functions to solve at once [default: one for each core]

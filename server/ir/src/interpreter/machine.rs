@@ -163,11 +163,11 @@ impl<'m, 'p> Machine<'m, 'p> {
                     let value = self.evaluate(value)?;
                     self.store(target, value)?;
                 }
-                Action::Zero { target, size } => {
+                Action::Zero { target, size, .. } => {
                     let target = self.locate(target)?;
                     self.fill(target, *size, 0)?;
                 }
-                Action::Copy { target, source, size } => {
+                Action::Copy { target, source, size, .. } => {
                     let (target, source) = (self.locate(target)?, self.locate(source)?);
                     self.copy(target, source, *size)?;
                 }

@@ -55,7 +55,8 @@ impl<'a> Lowering<'a, '_> {
         }
         if !is_whole {
             let size = self.locals[local.index()].size;
-            self.emit(Action::Zero { target: whole(local), size });
+            let is_padded = self.symbols.types.has_padding(ty);
+            self.emit(Action::Zero { target: whole(local), size, is_padded });
         }
         self.store_entries(local, ty, initializer, &values);
         if !is_whole && is_exposed && initializer.values.iter().any(|value| value.changes_state) {

@@ -6,7 +6,7 @@ use holds_ir::{Action, Base, Operand, Place, Unsequenced};
 use super::function::Lowering;
 use super::pending::Pending;
 use super::place::Location;
-use crate::ast::Expr;
+use crate::ast::{Expr, ExprKind};
 
 /// Collects the operands of one operator. Where none has effects, there is nothing to collect.
 pub struct Group {
@@ -54,8 +54,7 @@ impl<'a> Lowering<'a, '_> {
 
     /// A record to be read. Beside effects it is copied, so that an edge shows the read.
     pub fn record_in(&mut self, group: &mut Group, expr: &'a Expr) -> Place {
-        let is_copied =
-            group.operands.is_some() && !matches!(expr.kind, crate::ast::ExprKind::Call(_));
+        let is_copied = group.operands.is_some() && !matches!(expr.kind, ExprKind::Call(_));
         let lower = |it: &mut Self| {
             if !is_copied {
                 return it.place(expr).place;
@@ -96,6 +95,39 @@ impl<'a> Lowering<'a, '_> {
             self.refusal = Some(format!("`{name}` is changed and used in no defined order"));
         }
         self.unsequenced.push(Unsequenced { operands, end: usize::MAX });
+    }
+
+    /// Refuses a store whose value stores to the same variable in no defined order, as `x = x++`.
+    pub fn refuse_second_store(&mut self, target: &Expr, value: &Expr) {
+        if !value.changes_state {
+            return;
+        }
+        let stored = match &value.kind {
+            ExprKind::Assign(stored, _) => stored,
+            ExprKind::Update(update) => &update.target,
+            ExprKind::Convert(last)
+            | ExprKind::Unary(_, last)
+            | ExprKind::Not(last)
+            | ExprKind::Comma(_, last)
+            | ExprKind::And(_, last)
+            | ExprKind::Or(_, last) => return self.refuse_second_store(target, last),
+            ExprKind::Binary(_, left, right)
+            | ExprKind::Compare(_, left, right)
+            | ExprKind::Offset(left, right, _)
+            | ExprKind::Conditional(_, left, right) => {
+                self.refuse_second_store(target, left);
+                return self.refuse_second_store(target, right);
+            }
+            _ => return,
+        };
+        let is_same = match (&target.kind, &stored.kind) {
+            (ExprKind::Variable(one), ExprKind::Variable(other)) => one == other,
+            (ExprKind::Entity(one), ExprKind::Entity(other)) => one == other,
+            _ => false,
+        };
+        if is_same {
+            self.refusal = Some("a variable is changed twice in no defined order".into());
+        }
     }
 
     /// Lowers what leaves no value to be evaluated, which ends the groups inside it.

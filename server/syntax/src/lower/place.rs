@@ -199,7 +199,8 @@ impl<'a> Lowering<'a, '_> {
 
     pub fn copy(&mut self, target: Place, source: Place, ty: &Type) {
         let size = self.symbols.types.size(ty).unwrap_or(0);
-        self.emit(Action::Copy { target, source, size });
+        let is_padded = self.symbols.types.has_padding(ty);
+        self.emit(Action::Copy { target, source, size, is_padded });
     }
 
     pub fn access(&self, location: Location, ty: &Type) -> Access {
@@ -223,6 +224,7 @@ impl<'a> Lowering<'a, '_> {
 
     /// Gives the stored value if it is `wanted`.
     pub fn assign(&mut self, target: &'a Expr, value: &'a Expr, wanted: bool) -> Option<ir::Expr> {
+        self.refuse_second_store(target, value);
         let mut group = Group::of([target, value]);
         let location = self.place_in(&mut group, target);
         let value = self.value_in(&mut group, value);

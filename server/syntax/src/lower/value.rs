@@ -180,7 +180,7 @@ impl<'a> Lowering<'a, '_> {
     /// Evaluates an expression of any type whose value is not needed.
     pub fn effects(&mut self, expr: &'a Expr) {
         match &expr.kind {
-            _ if !expr.has_effects => return,
+            _ if !expr.has_effects && !may_be_undefined(expr) => return,
             ExprKind::Assign(target, value) if value.ty.is_scalar() => {
                 drop(self.assign(target, value, false))
             }
@@ -213,9 +213,34 @@ impl<'a> Lowering<'a, '_> {
                 self.synchronise(lvalue);
             }
             _ if expr.is_lvalue() => drop(self.place(expr)),
+            _ if may_be_undefined(expr) => {
+                let value = self.value(expr);
+                self.spill(value);
+            }
             _ => drop(self.value(expr)),
         }
         self.settle();
+    }
+}
+
+/// Whether a run may stop at it even if its value is not used.
+fn may_be_undefined(expr: &Expr) -> bool {
+    match &expr.kind {
+        _ if expr.constant().is_some() => false,
+        ExprKind::Convert(operand) => may_be_undefined(operand),
+        ExprKind::Comma(first, last) => may_be_undefined(first) || may_be_undefined(last),
+        ExprKind::Load(lvalue) => {
+            expr.ty.is_scalar()
+                && !matches!(lvalue.kind, ExprKind::Variable(_) | ExprKind::Entity(_))
+        }
+        ExprKind::Unary(..)
+        | ExprKind::Binary(..)
+        | ExprKind::Compare(..)
+        | ExprKind::Not(_)
+        | ExprKind::And(..)
+        | ExprKind::Or(..)
+        | ExprKind::Conditional(..) => true,
+        _ => false,
     }
 }
 

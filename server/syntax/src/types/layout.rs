@@ -34,13 +34,14 @@ impl Types {
             size: 0,
             alignment: packing.alignment.max(1),
             has_volatile: false,
+            has_padding: false,
             may_alias: packing.may_alias,
             depth: 0,
         };
         let pragma = packing.most_alignment != 0;
         let capped = |bytes: u32| if pragma { bytes.min(packing.most_alignment) } else { bytes };
         let round_up = |bits: u64, bytes: u32| bits.next_multiple_of((8 * u64::from(bytes)).max(1));
-        let mut end = 0;
+        let (mut end, mut named_bits) = (0, Vec::new());
         for MemberDeclaration { name, ty, width, alignment: asked, packed } in declared {
             if width.is_some() && ty.alignment != 0 {
                 return None;
@@ -75,8 +76,10 @@ impl Types {
             layout.alignment = layout.alignment.max(alignment);
             let inner = self.layout(ty.innermost());
             layout.has_volatile |= self.has_volatile(&ty);
+            layout.has_padding |= self.has_padding(&ty);
             layout.depth = layout.depth.max(ty.depth + inner.map_or(0, |it| it.depth) + 1);
             if width.is_none() || name != Atom::EMPTY {
+                named_bits.push(width.map_or(type_bits, u64::from));
                 layout.members.push(Member {
                     name,
                     ty,
@@ -90,6 +93,9 @@ impl Types {
             }
         }
         layout.size = round_up(end, layout.alignment) / 8;
+        let bits = named_bits.into_iter();
+        let covered = if packing.is_union { bits.min().unwrap_or(0) } else { bits.sum() };
+        layout.has_padding |= covered < 8 * layout.size;
         let is_atomic_word = (layout.size, layout.alignment) == (8, 8) && layout.has_volatile;
         (!is_atomic_word || self.word_bits() == 64).then_some(layout)
     }

@@ -26,6 +26,8 @@ pub struct Layout {
     pub size: u64,
     pub alignment: u32,
     pub has_volatile: bool,
+    /// Some bit is in no member, or not in every member of a union.
+    pub has_padding: bool,
     pub may_alias: bool,
     pub depth: u16,
 }
@@ -98,6 +100,10 @@ impl Types {
 
     pub fn has_volatile(&self, ty: &Type) -> bool {
         ty.is_volatile() || self.layout(ty.innermost()).is_some_and(|layout| layout.has_volatile)
+    }
+
+    pub fn has_padding(&self, ty: &Type) -> bool {
+        self.layout(ty.innermost()).is_some_and(|layout| layout.has_padding)
     }
 
     pub fn size(&self, ty: &Type) -> Option<u64> {

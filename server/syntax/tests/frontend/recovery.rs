@@ -24,6 +24,7 @@ fn a_broken_function_is_skipped_alone() {
     check("void g(int x) {\n    goto nowhere;\n}", "`nowhere` is not defined");
     check("#define TWO(a, b) a\nvoid g(int x) {\n    TWO(x);\n}", "`TWO` cannot be expanded");
     check("int g(int i) {\n    return i++ + i;\n}", "no defined order");
+    check("int g(int i) {\n    return i = i++;\n}", "no defined order");
     check(&format!("int g(int x) {{\n    return {}x;\n}}", "!".repeat(20_000)), "deep");
 }
 

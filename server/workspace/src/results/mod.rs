@@ -65,7 +65,7 @@ impl Snapshot {
             done: scheduler.is_idle(),
             is_paused: scheduler.is_held_up(),
             counters: scheduler.counters,
-            problems: problems.iter().cloned().collect(),
+            problems: problems.iter().chain(scheduler.problem()).cloned().collect(),
             programs: scheduler.programs.clone(),
         }
     }

@@ -10,26 +10,31 @@ mod pool;
 mod process;
 mod progress;
 mod protocol;
+mod store;
 mod wave;
 mod worker;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::cache::{Answer, Cache};
 pub use self::job::{KeyedSummary, assemble};
-use self::pool::{Pool, Task};
+use self::pool::{Finished, Pool, Task};
 pub use self::process::{Inbox, Message};
 pub use self::progress::Progress;
 use self::progress::Step;
+use self::store::Store;
+pub use self::store::cache_folder;
 pub use self::wave::Priority;
 pub use self::worker::{WORKER_SUBCOMMAND, serve_jobs};
+use crate::Problem;
 use crate::digest::Digest;
-use crate::limits::{CACHE_BYTES, JOB_TIME};
+use crate::limits::{CACHE_BYTES, DISK_BYTES, JOB_TIME};
 
 #[derive(Clone, Debug)]
 pub struct Solving {
@@ -37,12 +42,14 @@ pub struct Solving {
     /// From a job's start or last checkpoint.
     pub time_limit: Duration,
     pub cache: bool,
+    /// Where the cache outlives the process.
+    pub cache_folder: Option<PathBuf>,
 }
 
 impl Default for Solving {
     fn default() -> Self {
         let workers = std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
-        Self { workers, time_limit: JOB_TIME, cache: true }
+        Self { workers, time_limit: JOB_TIME, cache: true, cache_folder: cache_folder() }
     }
 }
 
@@ -67,6 +74,7 @@ struct Turn {
 pub struct Scheduler {
     solving: Solving,
     cache: Cache,
+    store: Option<Store>,
     pool: Pool,
     queue: BTreeMap<Turn, Task>,
     /// Who waits for each job that is queued or running.
@@ -82,8 +90,10 @@ impl Scheduler {
         let mut pool = Pool::new(inbox, solving.time_limit);
         pool.warm_up();
         let cache = Cache::new(if solving.cache { CACHE_BYTES } else { 0 });
+        let folder = solving.cache_folder.as_ref().filter(|_| solving.cache);
+        let store = folder.and_then(|it| Store::open(it, DISK_BYTES));
         let (queue, waiting, programs, counters) = Default::default();
-        Self { solving, cache, pool, queue, waiting, programs, counters, is_paused: false }
+        Self { solving, cache, store, pool, queue, waiting, programs, counters, is_paused: false }
     }
 
     /// Replaces all that was wanted. A running job goes on while the new programs may need it.
@@ -157,10 +167,27 @@ impl Scheduler {
         self.pool.next_deadline()
     }
 
+    pub fn problem(&self) -> Option<&Problem> {
+        self.store.as_ref()?.problem.as_ref()
+    }
+
+    fn recall(&self, task: &Task) -> Option<Answer> {
+        self.cache.get(task.key).or_else(|| {
+            let product = self.store.as_ref()?.get(task.key).filter(|it| it.fits(&task.work))?;
+            let answer = Answer::new(product);
+            self.cache.insert(task.key, answer.clone());
+            Some(answer)
+        })
+    }
+
     fn collect(&mut self) -> bool {
         let finished = self.pool.take_finished();
         let any = !finished.is_empty();
-        for (Task { key, is_counted, .. }, product) in finished {
+        for Finished { task: Task { key, is_counted, .. }, product, is_whole } in finished {
+            // What the clock or a crash cut short may go better in another process.
+            if let Some(store) = self.store.as_mut().filter(|_| is_whole) {
+                store.put(key, &product);
+            }
             let answer = Answer::new(product);
             self.cache.insert(key, answer.clone());
             self.queue.retain(|_, task| task.key != key);
@@ -196,7 +223,7 @@ impl Scheduler {
     fn advance(&mut self, mut ready: Vec<Address>) {
         while let Some(address @ (step, index)) = ready.pop() {
             let task = self.programs[index].task(step);
-            if let Some(answer) = self.cache.get(task.key) {
+            if let Some(answer) = self.recall(&task) {
                 self.counters.reused += answer.summary_count() * usize::from(task.is_counted);
                 ready.extend(self.record(address, &answer));
                 continue;

@@ -19,6 +19,13 @@ pub struct Task {
     pub is_counted: bool,
 }
 
+pub struct Finished {
+    pub task: Task,
+    pub product: Product,
+    /// The worker got to the end, so another would give the same.
+    pub is_whole: bool,
+}
+
 struct Attempt {
     task: Task,
     process: Process,
@@ -32,7 +39,7 @@ pub struct Pool {
     time_limit: Duration,
     idle: Vec<Process>,
     running: Vec<Attempt>,
-    finished: Vec<(Task, Product)>,
+    finished: Vec<Finished>,
     started: u64,
 }
 
@@ -81,7 +88,11 @@ impl Pool {
             }
             Some(Reply::Done(product)) if product.fits(&attempt.task.work) => {
                 self.idle.push(attempt.process);
-                return self.finished.push((attempt.task, product));
+                return self.finished.push(Finished {
+                    task: attempt.task,
+                    product,
+                    is_whole: true,
+                });
             }
             Some(Reply::Checkpoint(_) | Reply::Done(_)) => "its answer does not fit the job".into(),
             Some(Reply::Panicked(message)) => message,
@@ -103,7 +114,7 @@ impl Pool {
         }
     }
 
-    pub fn take_finished(&mut self) -> Vec<(Task, Product)> {
+    pub fn take_finished(&mut self) -> Vec<Finished> {
         std::mem::take(&mut self.finished)
     }
 
@@ -137,7 +148,7 @@ impl Pool {
             (None, Work::Solve(job)) => Product::Outcome(Outcome::abandoned(job, shortfall)),
             (None, Work::Hear(_)) => Product::Ruling(Ruling::default()),
         };
-        self.finished.push((task, product));
+        self.finished.push(Finished { task, product, is_whole: false });
     }
 }
 

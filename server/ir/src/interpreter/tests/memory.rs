@@ -72,7 +72,7 @@ fn misuse_of_the_heap_is_undefined() {
 #[test]
 fn unset_storage_holds_one_value_even_when_copied() {
     let actions = vec![
-        Action::Copy { target: local(1), source: local(0), size: 4 },
+        Action::Copy { target: local(1), source: local(0), size: 4, is_padded: false },
         store(local(2), equal(load(local(0), INT), load(local(1), INT))),
     ];
     assert_eq!(run(straight(&[INT; 3], actions)), returned(1));
