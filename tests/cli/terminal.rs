@@ -12,7 +12,8 @@ const RED: &str = "\x1b[91m";
 fn on_terminal(scratch: &Scratch, arguments: &str, variables: &[(&str, &str)]) -> String {
     let mut script = Command::new("/usr/bin/script");
     script.args(["--quiet", "--command", &format!("\"$HOLDS\" {arguments}"), "/dev/null"]);
-    script.env_clear().env("HOLDS", HOLDS).env("TERM", "xterm").envs(variables.iter().copied());
+    script.env_clear().env("HOLDS_CACHE_DIR", "");
+    script.env("HOLDS", HOLDS).env("TERM", "xterm").envs(variables.iter().copied());
     let output = script.current_dir(scratch.path("")).stdin(Stdio::null()).output().unwrap();
     String::from_utf8(output.stdout).unwrap()
 }

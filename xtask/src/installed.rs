@@ -75,8 +75,12 @@ fn main_job(project: &Project, program: &Path) -> Result<PathBuf> {
     symlink(program, &link)?;
     project.shell.copy_file(project.root.join(EXAMPLE), folder)?;
     let run = |arguments: &[&str], status: i32| {
-        let output =
-            Command::new(&link).args(arguments).current_dir(folder).env_clear().output()?;
+        let output = Command::new(&link)
+            .args(arguments)
+            .current_dir(folder)
+            .env_clear()
+            .env(crate::CACHE_VARIABLE, "")
+            .output()?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         ensure!(output.status.code() == Some(status), "{arguments:?}: {}\n{text}", output.status);
         Ok(text)

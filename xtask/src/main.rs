@@ -13,6 +13,7 @@ mod z3;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, bail};
+use xshell::cmd;
 
 use checks::Screenshot;
 use project::{Profile, Project};
@@ -30,6 +31,7 @@ Usage: cargo xtask TASK
   test-install           Test `cargo install --git` of the last commit, against the system's Z3
   gcc [PROGRAMS [SEED]]  Compare with gcc on generated programs (10000 of them, from seed 0)
   wp PATH...             Measure how many inserted annotations Frama-C proves, in C files or folders
+  bench NAME ARGS...     Run a benchmark; `cargo xtask bench --help` lists them
   lint                   Run rustfmt, clippy, ESLint, Prettier and tsc
   z3                     Only obtain the pinned Z3, after which plain `cargo` commands work
   missing-packages       List the Debian packages that the tests need and this machine lacks";
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let outcome = Project::open().and_then(|project| match arguments.split_first() {
         Some((task, rest)) if task == "run" => run(&project, rest),
+        Some((task, rest)) if task == "bench" => bench(&project, rest).map(|()| ExitCode::SUCCESS),
         _ => {
             let words: Vec<_> = arguments.iter().map(|word| word.to_str().unwrap_or("?")).collect();
             perform(&project, &words).map(|()| ExitCode::SUCCESS)
@@ -96,4 +99,10 @@ fn run(project: &Project, arguments: &[std::ffi::OsString]) -> Result<ExitCode> 
     }
     let status = command.args(arguments).status()?;
     Ok(ExitCode::from(status.code().with_context(|| format!("holds ended with {status}"))? as u8))
+}
+
+fn bench(project: &Project, arguments: &[std::ffi::OsString]) -> Result<()> {
+    z3::obtain(project)?;
+    let bench = cmd!(project.shell, "cargo bench --quiet --package holds --bench bench --");
+    Ok(bench.args(arguments).env("HOLDS_BENCH_FOLDER", std::env::current_dir()?).quiet().run()?)
 }

@@ -24,6 +24,7 @@ pub fn test(project: &Project, server: &Path) -> Result<()> {
     // The last command is reached only if the script does not load.
     cmd!(shell, "{neovim} --headless -n -c 'luafile ../session.lua' -c cquit")
         .env_clear()
+        .env(crate::CACHE_VARIABLE, "")
         .env("HOME", home)
         .env("PATH", server.parent().context("the server is in no folder")?)
         .quiet()

@@ -21,10 +21,13 @@ fn proof(text: &str) -> (Vec<Cell>, u64) {
 
 #[test]
 fn the_reports_example_needs_just_the_cell_at_1() {
-    let (cells, _) = proof(
-        "void f(void) { int i = 0, a[3]; a[1] = 1;
-         while (i < 3 && a[i] != 1) { a[i] = 2 * i; i++; } assert(i <= 1); }",
-    );
+    let cells = |start: &str| {
+        let rest = "while (i < 3 && a[i] != 1) { a[i] = 2 * i; i++; } assert(i <= 1);";
+        proof(&format!("void f(void) {{ int i = 0, a[3]; {start} {rest} }}")).0
+    };
+    // Every model has the elements that the text names by a constant.
+    assert_eq!(cells("a[1] = 1;"), []);
+    let cells = cells("a[++i] = 1; a[--i] = 0;");
     assert!(matches!(cells[..], [Cell::Element { index: 1, .. }]), "{cells:?}");
 }
 

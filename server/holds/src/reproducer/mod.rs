@@ -8,7 +8,7 @@ mod stubs;
 
 use std::path::Path;
 
-use holds_engines::Role;
+use holds_engines::{Event, Role};
 use holds_syntax::{DataModel, Definition};
 use holds_workspace::{Check, Demand, Failure, Lines, Linkage};
 
@@ -135,6 +135,13 @@ impl<'a> Reproducer<'a> {
                 "It cannot force what uninitialised storage holds: {}.",
                 unset.join(", ")
             ));
+        }
+        let crosses_calls = |it: &Event| {
+            matches!(it, Event::Descent { .. } | Event::Returned { is_leap: true, .. })
+        };
+        if run.path.iter().any(|(_, event)| crosses_calls(event)) {
+            caveats
+                .push("It cannot force a stack deep enough for this run: see `ulimit -s`.".into());
         }
         let check = match &self.check.demand {
             Demand::Call { requirement, .. } => requirement,

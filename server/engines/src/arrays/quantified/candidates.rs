@@ -147,6 +147,9 @@ impl Analysis<'_> {
         let model = self.namer.model;
         let result = model.outputs.iter().find(|it| it.is_result).map(|it| it.variable);
         let is_number = |it: &&Symbol| {
+            if it.is_fresh() {
+                return false;
+            }
             let mut parts = model.variable(**it).input.iter().flat_map(Expr::descendants);
             !vocabulary.is_pointer(**it)
                 && !parts.any(is_ghost)
