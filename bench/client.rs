@@ -71,6 +71,11 @@ impl Client {
         self.send(json!({ "method": "textDocument/didChange", "params": params })).map(|()| now)
     }
 
+    /// With the server's children.
+    pub fn megabytes(&self) -> u64 {
+        crate::cost::resident(self.server.id()) >> 10
+    }
+
     /// How long the answer took.
     pub fn hover(&mut self, (line, column): (usize, usize)) -> Result<Duration> {
         let position = json!({ "line": line, "character": column });

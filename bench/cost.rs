@@ -51,7 +51,7 @@ fn children_cpu() -> Result<Duration> {
 }
 
 /// In kilobytes.
-fn resident(process: u32) -> u64 {
+pub fn resident(process: u32) -> u64 {
     let read = |path: String| fs::read_to_string(path).unwrap_or_default();
     let status = read(format!("/proc/{process}/status"));
     let own = status.lines().find_map(|it| it.strip_prefix("VmRSS:")?.split_whitespace().next());

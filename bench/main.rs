@@ -3,6 +3,7 @@
 
 mod client;
 mod cost;
+mod edits;
 mod project;
 mod scale;
 mod tasks;
@@ -25,6 +26,8 @@ enum Benchmark {
     Typing(typing::Typing),
     /// Check generated code of two sizes
     Scale(scale::Scale),
+    /// Watch memory over many edits
+    Edits(edits::Edits),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -38,6 +41,7 @@ fn main() -> anyhow::Result<()> {
         Benchmark::Project(it) => it.run(),
         Benchmark::Typing(it) => it.run(),
         Benchmark::Scale(it) => it.run(),
+        Benchmark::Edits(it) => it.run(),
     }
 }
 

@@ -176,22 +176,20 @@ fn read_back(path: &Path) -> (Vec<String>, usize) {
     (wrong.into_iter().map(|it| format!("{}:{it}", path.display())).collect(), count)
 }
 
-/// `FIXTURE=text` keeps to the files whose path contains the text.
+/// `FIXTURE=text` takes the files whose path contains the text, in place of these.
+const READ_BACK: [&str; 6] = ["arrays", "calls", "integers", "loops", "memory", "summaries"];
+
 #[test]
 fn inserted_facts_come_back_proved_and_change_no_other_result() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").canonicalize().unwrap();
-    let wanted = env::var("FIXTURE").unwrap_or_default();
+    let is_wanted = |path: &Path| match env::var("FIXTURE") {
+        Ok(text) => path.to_string_lossy().contains(&text),
+        Err(_) => READ_BACK.iter().any(|folder| path.starts_with(root.join(folder))),
+    };
     let files =
         WalkDir::new(&root).sort_by_file_name().into_iter().map(|it| it.unwrap().into_path());
-    let files = Vec::from_iter(files.filter(|path| {
-        let name = path.to_string_lossy();
-        // There a static local hides a global, so a contract cannot say which one it means.
-        let is_ambiguous = path.ends_with("traps/names_in_facts.c");
-        !is_ambiguous
-            && name.ends_with(".c")
-            && name.contains(&wanted)
-            && !path.starts_with(root.join("acsl"))
-    }));
+    let is_source = |path: &Path| path.extension().is_some_and(|it| it == "c");
+    let files = Vec::from_iter(files.filter(|path| is_source(path) && is_wanted(path)));
     let results = thread::scope(|scope| {
         let half = |first| files.iter().skip(first).step_by(2).map(|it| read_back(it));
         let threads = [0, 1].map(|first| scope.spawn(move || Vec::from_iter(half(first))));

@@ -11,6 +11,7 @@ mod encodings;
 mod errors;
 mod explain;
 mod failures;
+mod limits;
 mod projects;
 mod reports;
 #[path = "../reproduce.rs"]

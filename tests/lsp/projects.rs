@@ -103,3 +103,35 @@ fn a_file_opened_through_a_link_is_the_same_file() {
     editor.open("link/b.c", CALLEE);
     assert_eq!(editor.diagnostics("a.c"), NONE);
 }
+
+#[test]
+fn an_open_file_that_is_renamed_or_deleted_keeps_right_results() {
+    let mut editor = Editor::with(&[("a.c", CALLER), ("b.c", CALLEE)]);
+    editor.change_on_disk("a.c", None);
+    assert_eq!(editor.diagnostics("a.c"), NONE);
+    editor.change_on_disk("moved/a.c", Some(CALLER));
+    editor.close("a.c");
+    editor.open("moved/a.c", CALLER);
+    assert_eq!(editor.diagnostics("moved/a.c"), NONE);
+    editor.change_on_disk("b.c", None);
+    assert_eq!(editor.diagnostics("moved/a.c"), FAILS);
+}
+
+#[test]
+fn a_switch_of_branch_is_followed_and_switching_back_solves_nothing() {
+    let text = format!("#include \"a.h\"\n{}", CALLER.replace("== 1", "== ONE"));
+    let mut editor = Editor::with(&[("a.c", &text), ("a.h", HEADER), ("b.c", CALLEE)]);
+    editor.change_on_disk("a.h", Some("#define ONE FLAG\n"));
+    editor.change_on_disk("holds.toml", Some("defines = ['FLAG=2']"));
+    editor.change_on_disk("b.c", None);
+    editor.change_on_disk("lib/c.c", Some("int one(void) { return 3; }"));
+    assert_eq!(editor.diagnostics("a.c"), ["error fails: assert(x == ONE)"]);
+    editor.settle();
+    editor.client.request("workspace/executeCommand", json!({ "command": "holds.pause" }));
+    editor.change_on_disk("a.h", Some(HEADER));
+    editor.change_on_disk("holds.toml", None);
+    editor.change_on_disk("b.c", Some(CALLEE));
+    editor.change_on_disk("lib/c.c", None);
+    assert_eq!(editor.settle(), 0);
+    assert_eq!(editor.hover("a.c", "assert"), "✓ proved `x == ONE`");
+}

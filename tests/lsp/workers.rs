@@ -151,6 +151,15 @@ fn no_worker_outlives_the_server() {
 }
 
 #[test]
+fn no_process_outlives_the_client() {
+    let (mut editor, worker) = stuck("120");
+    editor.hover("a.c", "assert");
+    signal(&worker, "CONT");
+    drop(editor.client.server.stdin.take());
+    wait_until(|| editor.client.server.try_wait().unwrap().is_some() && has_ended(&worker));
+}
+
+#[test]
 fn long_solving_shows_progress_and_cancelling_it_ends_the_worker() {
     let arguments = ["--jobs", "1", "--engines", "cra", "--time-limit", "600"];
     let capabilities = json!({ "window": { "workDoneProgress": true } });

@@ -49,7 +49,10 @@ fn vscode(project: &Project, vsix: &Path, screenshot: Screenshot) -> Result<()> 
         .env("HOLDS_RESULTS", &results)
         .run()?;
     if screenshot == Screenshot::Refresh {
-        shell.copy_file(results.join("summary-dark.png"), project.root.join("docs/screenshot.png"))?;
+        shell.copy_file(
+            results.join("summary-dark.png"),
+            project.root.join("docs/screenshot.png"),
+        )?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::arrays::refine;
 use crate::bounded_index::{proofs, witnesses};
-use crate::budget::MAX_BACKWARD_APPEALS;
+use crate::budget::{CONTEXT_FUEL, MAX_BACKWARD_APPEALS, MAX_CONTEXT_EDGES};
 use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
@@ -99,13 +99,18 @@ impl Ruling {
 /// What is decided once each callee is analysed in the states in which it is really called.
 fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Finding)>> {
     let (root, others) = job.members.split_first()?;
-    let members: Vec<&Member> = [root]
-        .into_iter()
-        .chain(others.iter().filter(|member| member.callers == Callers::Known))
-        .collect();
+    let mut edges = 0;
+    let nearest = others.iter().filter(|it| it.callers == Callers::Known).take_while(|it| {
+        edges += it.procedure.edges.len() as u64;
+        edges <= holds_logic::Effort::scale(MAX_CONTEXT_EDGES)
+    });
+    let members: Vec<&Member> = [root].into_iter().chain(nearest).collect();
     let program = Program::new(job, &members, false)?;
-    let precision =
-        Precision { call_depth: Some(job.settings.call_depth), solver: job.settings.solver };
+    let precision = Precision {
+        call_depth: Some(job.settings.call_depth),
+        solver: job.settings.solver,
+        fuel: CONTEXT_FUEL,
+    };
     let reach =
         Reach::new(&program.functions, &program.indices, vec![(0, Product::default())], precision)
             .ok()?;

@@ -40,16 +40,26 @@ pub const MAX_REPEATED_CALLS: usize = 4;
 pub const MAX_CONSTANTS: usize = 64;
 /// A run with more picks is not varied.
 pub const MAX_MODEL_PICKS: usize = 200;
+/// A program that outruns the search gets this many long runs, each with this fuel.
+pub const LONG_RUNS: usize = 3;
+pub const LONG_RUN_FUEL: u64 = 2_000_000;
 /// Shrinking tries every value up to this one, and bisects beyond.
 pub const SMALL_VALUES: i128 = 8;
+/// In characters.
+pub const MAX_OBJECT_NAME: usize = 120;
 pub const MAX_VALUES_SHOWN: usize = 6;
 pub const MAX_PATH_STEPS: usize = 18;
 
 /// A larger function gets a summary of its effects alone.
 pub const MAX_EDGES: usize = 12_000;
+/// A function with more edges, or more checks of its own and of its callees, gets no path formulas.
+pub const MAX_PATH_EDGES: usize = 4_000;
+pub const MAX_PATH_OBLIGATIONS: usize = 8_000;
 /// In nodes. A larger formula is weakened before it enters a summary.
 pub const MAX_SUMMARY_FORMULA: usize = 800;
 pub const MAX_DEFERRED_CHECKS: usize = 200;
+/// In nodes, for the conditions of all of them. The rest may fail in any call.
+pub const MAX_DEFERRED_FORMULAS: usize = 3_000;
 /// The clauses that one appeal hears, each on its own.
 pub const MAX_CLAUSE_APPEALS: usize = 8;
 /// How often the open checks are tried again with the clauses that are proved by then.
@@ -104,8 +114,9 @@ pub const MAX_EQUALITY_WIDTH: usize = 60;
 
 /// For the summaries of one recursive SCC.
 pub const RECURSION_WORK: u64 = 2_000_000;
-/// An SCC of more edges seldom has recurrences. It gets a short try, with this share of the work.
+/// An SCC of more edges or nodes seldom has recurrences. It gets a short try, with this share of the work.
 pub const MAX_THOROUGH_RECURSION: usize = 100;
+pub const MAX_THOROUGH_RECURSION_NODES: usize = 1_000;
 pub const RECURSION_THRIFT: u64 = 16;
 pub const MAX_EXTENDED_EXPRESSIONS: usize = 300;
 pub const MAX_NEWTON_ROUNDS: usize = 14;
@@ -128,6 +139,7 @@ pub const MAX_CUBE: usize = 80;
 /// How many right-hand sides one forward or backward analysis may evaluate. Reading a large state
 /// counts as one more for every so many of its constraints.
 pub const FIXPOINT_FUEL: usize = 100_000;
+pub const CONTEXT_FUEL: usize = 25_000;
 pub const BACKWARD_FUEL: usize = 8_000;
 /// For the backward analysis that finds call stacks, which someone has asked for.
 pub const STACKS_FUEL: usize = 60_000;
@@ -139,6 +151,8 @@ pub const MAX_CASE_SPLITS: usize = 4;
 /// How many of a function's open checks get a backward analysis.
 pub const MAX_BACKWARD_CHECKS: usize = 10;
 pub const MAX_BACKWARD_APPEALS: usize = 3;
+/// In edges. How much of an appeal is analysed in context; further callees keep their summaries.
+pub const MAX_CONTEXT_EDGES: u64 = 800;
 /// How many relations between variables are assumed at a loop's head.
 pub const MAX_HEAD_RELATIONS: usize = 12;
 /// How many entry states of one function and call string are kept apart, and how many if they are
@@ -212,6 +226,9 @@ pub const MAX_BOUNDING_TESTS: usize = 32;
 /// In Z3's own units, for one check.
 pub const HORN_WORK: u32 = 2_000_000;
 pub const MAX_HORN_CLAUSES: usize = 60;
+/// In nodes, over all clauses: for guessing, and for Spacer.
+pub const MAX_GUESSED_SYSTEM: usize = 1_500;
+pub const MAX_SPACER_SYSTEM: usize = 500;
 pub const MAX_HORN_CHECKS: usize = 3;
 pub const MAX_LEMMAS_SHOWN: usize = 6;
 pub const GUESSES_WORK: u64 = 200_000;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use holds_logic::{Formula, Satisfiability, Solver};
+use rustc_hash::FxHashMap;
 
 use crate::budget::MAX_SUMMARY_FORMULA;
 use crate::cra::Transitions;
@@ -100,66 +101,94 @@ impl<'a> Checks<'a> {
 
     /// Tries each obligation that is not settled on the paths to it.
     pub fn decide(&mut self, paths: &mut Evaluation<Transition>, algebra: &mut Transitions) {
-        for (obligation, answer) in &mut self.answers {
+        for at_node in self.answers.chunk_by_mut(|a, b| a.0.node == b.0.node) {
+            let node = at_node[0].0.node;
+            for (obligation, answer) in &mut *at_node {
+                // Only the paths may show that an assert which holds is never reached.
+                if matches!(answer, Answer::Proved(Engine::Fixpoint | Engine::Herbrand))
+                    && obligation.origin != Origin::Inherited
+                    && obligation.reached.is_some()
+                    && is_impossible(&paths.to(node, algebra).guard, algebra.solver)
+                {
+                    *answer = Answer::Unreachable(Engine::Cra);
+                }
+            }
+            let mut open =
+                Vec::from_iter(at_node.iter_mut().filter(|it| matches!(it.1, Answer::Open(_))));
+            // What was found of a callee's check stands, since there can be thousands of those.
+            open.retain(|it| it.0.origin != Origin::Inherited || !algebra.solver.refuses());
+            if !open.is_empty() {
+                try_on_path(self.model, &paths.to(node, algebra), open, algebra);
+            }
+        }
+    }
+}
+
+fn is_impossible(guard: &Formula, solver: &mut Solver) -> bool {
+    let is_small = guard.conjuncts().len() < MAX_SUMMARY_FORMULA / 10
+        && guard.walk().size() < MAX_SUMMARY_FORMULA;
+    is_small && !guard.is_true() && matches!(solver.satisfy(guard), Satisfiability::Unsatisfiable)
+}
+
+/// The obligations are all open, and at the path's end.
+fn try_on_path(
+    model: &Model,
+    path: &Rc<Transition>,
+    open: Vec<&mut (&Obligation, Answer)>,
+    algebra: &mut Transitions,
+) {
+    let mut after = |claim| Situation::after(path, claim, algebra.symbols);
+    let situations = Vec::from_iter(
+        open.iter().map(|it| (after(&it.0.fails), it.0.reached.as_ref().map(&mut after))),
+    );
+    let mut all = path.guard.walk();
+    situations.iter().for_each(|(fails, _)| all.formula(&fails.claim));
+    algebra.solver.charge(2 * all.size());
+    algebra.solver.assuming(&path.guard.and(&model.typed_inputs(&all.symbols)), |solver| {
+        let mut asked = FxHashMap::default();
+        let mut ask = |claim: &Formula, is_thorough: bool, solver: &mut Solver| {
+            *asked
+                .entry((claim.clone(), is_thorough))
+                .or_insert_with(|| is_possible(claim, is_thorough, solver))
+        };
+        for ((_, answer), (fails, reached)) in open.into_iter().zip(situations) {
             let loss = match answer {
                 Answer::Open(doubt) => match &doubt.reason {
                     Reason::NotImplied(loss) => loss.clone(),
                     _ => None,
                 },
-                // Only the paths may show that an assert which holds is never reached.
-                Answer::Proved(Engine::Fixpoint | Engine::Herbrand)
-                    if obligation.origin != Origin::Inherited && obligation.reached.is_some() =>
-                {
-                    let path = paths.to(obligation.node, algebra);
-                    let is_small = path.guard.conjuncts().len() < MAX_SUMMARY_FORMULA / 10
-                        && path.guard.walk().size() < MAX_SUMMARY_FORMULA;
-                    if is_small
-                        && !path.guard.is_true()
-                        && matches!(
-                            algebra.solver.satisfy(&path.guard),
-                            Satisfiability::Unsatisfiable
-                        )
-                    {
-                        *answer = Answer::Unreachable(Engine::Cra);
-                    }
+                _ => None,
+            };
+            let reason = match ask(&fails.claim, true, solver) {
+                Some(false) => {
+                    let is_dead =
+                        reached.is_some_and(|it| ask(&it.claim, false, solver) == Some(false));
+                    let by = Engine::Cra;
+                    *answer = if is_dead { Answer::Unreachable(by) } else { Answer::Proved(by) };
                     continue;
                 }
-                Answer::Proved(_) | Answer::Unreachable(_) => continue,
+                Some(true) => Reason::NotImplied(loss),
+                None if solver.starved() => Reason::Unfinished(Shortfall::Budget),
+                None if loss.is_some() => Reason::NotImplied(loss),
+                None => Reason::Undecided,
             };
-            let path = paths.to(obligation.node, algebra);
-            let fails = Situation::after(&path, &obligation.fails, algebra.symbols);
-            let reached = obligation
-                .reached
-                .as_ref()
-                .map(|reached| Situation::after(&path, reached, algebra.symbols));
-            let typed = self.model.typed_inputs(&fails.path.and(&fails.claim).symbols());
-            *answer = algebra.solver.assuming(&path.guard.and(&typed), |solver| {
-                let near = |solver: &mut Solver| solver.entails(&fails.claim.negated()).holds();
-                let answer = match solver.focused(&fails.claim.symbols(), near) {
-                    true => Satisfiability::Unsatisfiable,
-                    false => solver.satisfy_thoroughly(&fails.claim),
-                };
-                let reason = match answer {
-                    Satisfiability::Unsatisfiable => {
-                        let is_dead = reached.is_some_and(|reached| {
-                            matches!(solver.satisfy(&reached.claim), Satisfiability::Unsatisfiable)
-                        });
-                        return if is_dead {
-                            Answer::Unreachable(Engine::Cra)
-                        } else {
-                            Answer::Proved(Engine::Cra)
-                        };
-                    }
-                    Satisfiability::Satisfiable(_) => Reason::NotImplied(loss),
-                    Satisfiability::Unknown if solver.starved() => {
-                        Reason::Unfinished(Shortfall::Budget)
-                    }
-                    Satisfiability::Unknown if loss.is_some() => Reason::NotImplied(loss),
-                    Satisfiability::Unknown => Reason::Undecided,
-                };
-                let reached = reached.unwrap_or(Situation::anywhere(Formula::constant(true)));
-                Answer::Open(Doubt { reason, path: Some(Rc::clone(&path)), reached, fails }.into())
-            });
+            let reached = reached.unwrap_or(Situation::anywhere(Formula::constant(true)));
+            *answer =
+                Answer::Open(Doubt { reason, path: Some(path.clone()), reached, fails }.into());
         }
+    });
+}
+
+fn is_possible(claim: &Formula, is_thorough: bool, solver: &mut Solver) -> Option<bool> {
+    let near = |solver: &mut Solver| solver.entails(&claim.negated()).holds();
+    let answer = match is_thorough {
+        false => solver.satisfy(claim),
+        true if solver.focused(&claim.symbols(), near) => Satisfiability::Unsatisfiable,
+        true => solver.satisfy_thoroughly(claim),
+    };
+    match answer {
+        Satisfiability::Satisfiable(_) => Some(true),
+        Satisfiability::Unsatisfiable => Some(false),
+        Satisfiability::Unknown => None,
     }
 }

@@ -33,26 +33,34 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
         }));
     }
     match Recursion::new(&plain_job(job)) {
-        Some(recursion) => together(job, recursion),
+        Some(recursion) => together(job, recursion, checkpoint),
         None => in_order(job, &calls, checkpoint),
     }
 }
 
-fn together(job: &Job, mut recursion: Recursion) -> Outcome {
+fn together(job: &Job, mut recursion: Recursion, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
+    // No member's report stands before the end, so a checkpoint shows only that work goes on.
+    let unfinished = Outcome::abandoned(job, &Shortfall::Time);
     let mut alone = vec![None; job.members.len()];
-    let analyse_all = |wanted: &dyn Fn(&Member) -> bool, recursion: &mut Recursion, alone: &[_]| {
-        let members = job.members.iter().enumerate();
-        let mut assumed = members
-            .map(|(index, member)| {
-                (member.procedure.symbol.clone(), recursion.summary(index, alone))
-            })
-            .collect();
-        summarise_cycle(job, &mut assumed);
-        let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
-        Vec::from_iter(job.members.iter().map(|member| {
-            wanted(member).then(|| analyse(&member.procedure, member.callers, callees, &mut drop))
-        }))
-    };
+    let mut analyse_all =
+        |wanted: &dyn Fn(&Member) -> bool, recursion: &mut Recursion, alone: &[_]| {
+            let members = job.members.iter().enumerate();
+            let mut assumed = members
+                .map(|(index, member)| {
+                    (member.procedure.symbol.clone(), recursion.summary(index, alone))
+                })
+                .collect();
+            summarise_cycle(job, &mut assumed);
+            let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
+            Vec::from_iter(job.members.iter().map(|member| {
+                wanted(member).then(|| {
+                    checkpoint(&unfinished);
+                    analyse(&member.procedure, member.callers, callees, &mut |_| {
+                        checkpoint(&unfinished)
+                    })
+                })
+            }))
+        };
     // Preconditions come first, since a call of one may be deferred, and then all that is deferred.
     let mut reports = vec![None; job.members.len()];
     for defers in [false, true] {
@@ -121,6 +129,7 @@ fn in_order(
                 &mut drop,
             );
             assumed.insert(member.procedure.symbol.clone(), report.summary);
+            checkpoint(&outcome);
         }
     }
     for (done, index) in order.iter().copied().enumerate() {
@@ -132,11 +141,11 @@ fn in_order(
             member.callers
         };
         let callees = Callees { job, members: &assumed, open: &open };
-        let report = analyse(&member.procedure, callers, callees, &mut |report| {
-            if job.members.len() == 1 {
-                checkpoint(&Outcome { reports: vec![report] });
-            }
-        });
+        let report =
+            analyse(&member.procedure, callers, callees, &mut |report| match job.members.len() {
+                1 => checkpoint(&Outcome { reports: vec![report] }),
+                _ => checkpoint(&outcome),
+            });
         assumed.insert(member.procedure.symbol.clone(), Arc::clone(&report.summary));
         open.remove(&member.procedure.symbol);
         outcome.reports[index] = report;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_ir::CheckId;
 use holds_logic::{Formula, Packed, Substitution, Symbol, Symbols, Term, Walk};
 
-use crate::budget::MAX_SUMMARY_FORMULA;
+use crate::budget::{MAX_DEFERRED_FORMULAS, MAX_SUMMARY_FORMULA};
 use crate::fixpoint::Constraint;
 use crate::model::Model;
 use crate::summary::Deferred;
@@ -65,13 +65,23 @@ impl Exporter<'_> {
         let requirements: Vec<_> =
             requirements.iter().map(|(id, broken)| (*id, self.condition(broken))).collect();
         let mut merged = BTreeMap::<&CheckRef, (Formula, Formula, Option<Loss>)>::new();
-        for check in open {
+        let mut smallest_first = Vec::from_iter(open);
+        smallest_first.sort_by_cached_key(|check| check.fails.claim.walk().size());
+        let mut room = MAX_DEFERRED_FORMULAS;
+        let mut condition = |situation: &Situation| {
+            let found = if room > 0 { self.condition(situation) } else { Formula::constant(true) };
+            room = room.saturating_sub(found.walk().size());
+            found
+        };
+        for check in smallest_first {
             let never = Formula::constant(false);
-            let (reached, fails, loss) =
+            let (reached, fails, _) =
                 merged.entry(&check.check).or_insert((never.clone(), never, None));
-            *reached = bounded(reached.or(&self.condition(&check.reached)));
-            *fails = bounded(fails.or(&self.condition(&check.fails)));
-            *loss = loss.take().or(check.loss.clone());
+            *fails = bounded(fails.or(&condition(&check.fails)));
+            *reached = bounded(reached.or(&condition(&check.reached)));
+        }
+        for check in open {
+            merged.entry(&check.check).and_modify(|it| it.2 = it.2.take().or(check.loss.clone()));
         }
 
         let mut used = guard.walk();

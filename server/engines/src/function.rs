@@ -10,7 +10,7 @@ use crate::arrays::Quantified;
 use crate::bounds::{self, Flow};
 use crate::budget::{
     BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
-    MAX_LEMMA_ROUNDS, MAX_SUMMARY_FORMULA,
+    MAX_LEMMA_ROUNDS, MAX_PATH_EDGES, MAX_PATH_OBLIGATIONS, MAX_SUMMARY_FORMULA,
 };
 use crate::checks::{Answer, Checks};
 use crate::clauses;
@@ -112,10 +112,14 @@ fn once(
         invariants: vec![Vec::new(); procedure.loops.len()],
         ..assigns(namer, &footprint, &function, &forward)
     };
-    let mut report = if job.settings.engines.contains(&Engine::Cra) {
-        analysis.by_paths(checks, facts, checkpoint)
-    } else {
-        analysis.by_states(checks, facts)
+    let is_large =
+        procedure.edges.len() > MAX_PATH_EDGES || checks.answers.len() > MAX_PATH_OBLIGATIONS;
+    let mut report = match job.settings.engines.contains(&Engine::Cra) {
+        true if is_large => {
+            Report { shortfall: Some(Shortfall::Size), ..analysis.by_states(checks, facts) }
+        }
+        true => analysis.by_paths(checks, facts, checkpoint),
+        false => analysis.by_states(checks, facts),
     };
     herbrand.into_iter().for_each(|herbrand| herbrand.complete(namer, &mut report));
     report
@@ -229,14 +233,17 @@ impl<'a> Analysis<'a> {
             );
             checks.confirm(namer.procedure, &invariants.hints);
             (facts.invariants, shown) = (invariants.shown, invariants.meanings);
+            let has_learnt = invariants.confirmed.values().any(|it| !it.is_true());
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
             }
             // The invariants can make for stronger recurrences, but only an open check is worth the cost.
-            if for_proof {
+            if for_proof && has_learnt {
                 self.stars.clear();
             }
-            returned = self.pass(&mut checks).1;
+            if has_learnt {
+                returned = self.pass(&mut checks).1;
+            }
         }
         for _ in 0..MAX_LEMMA_ROUNDS {
             if checks.has_doubts() && clauses::add_lemmas(namer.procedure, &checks, &mut self.edges)

@@ -8,7 +8,7 @@ use crate::bounded_index::{exact_relations, is_small};
 use crate::bounds::{Costs, of_recursion};
 use crate::budget::{
     BOUNDS_WORK, MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, MAX_THOROUGH_RECURSION,
-    RECURSION_THRIFT, RECURSION_WORK,
+    MAX_THOROUGH_RECURSION_NODES, RECURSION_THRIFT, RECURSION_WORK,
 };
 use crate::cra::{Newton, called};
 use crate::export::{Exporter, OpenCheck, Situation};
@@ -44,7 +44,7 @@ impl<'a> Recursion<'a> {
         let mut symbols =
             Symbols::after(program.functions.iter().map(|function| &function.symbols));
         let roots = (0..job.members.len()).map(|index| (index, Product::default())).collect();
-        let precision = Precision { call_depth: None, solver: job.settings.solver };
+        let precision = Precision::new(None, job.settings.solver);
         let reach = (job.settings.engines.contains(&Engine::Fixpoint))
             .then(|| Reach::new(&program.functions, &program.indices, roots, precision).ok())
             .flatten();
@@ -68,7 +68,9 @@ impl<'a> Recursion<'a> {
                     )
                 })
             }));
-        let thrift = if edges > MAX_THOROUGH_RECURSION { RECURSION_THRIFT } else { 1 };
+        let nodes: usize = program.functions.iter().map(|it| it.model.size()).sum();
+        let is_large = edges > MAX_THOROUGH_RECURSION || nodes > MAX_THOROUGH_RECURSION_NODES;
+        let thrift = if is_large { RECURSION_THRIFT } else { 1 };
         let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK / thrift));
         let exact = (job.settings.engines.contains(&Engine::BoundedIndex)
             && is_small(&Vec::from_iter(&job.members)))

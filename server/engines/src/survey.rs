@@ -72,7 +72,7 @@ impl Survey {
                             &program.functions,
                             &program.indices,
                             roots.clone(),
-                            Precision { call_depth, solver: job.settings.solver },
+                            Precision::new(call_depth, job.settings.solver),
                         )
                         .ok()
                     })?;

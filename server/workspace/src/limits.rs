@@ -23,6 +23,9 @@ pub const RESPONSE_FILE_DEPTH: usize = 4;
 /// The serialised size of the outcomes that the cache keeps in memory.
 pub const CACHE_BYTES: usize = 64 << 20;
 
+/// After how many changes an outcome that none of them has used leaves memory.
+pub const CACHE_CHANGES: u64 = 500;
+
 /// The size of the cache on disk.
 pub const DISK_BYTES: u64 = 512 << 20;
 
@@ -92,7 +95,7 @@ pub const BUDGET_BYTES: usize = 200;
 pub const BUDGET_MONOMIALS: usize = 256;
 
 /// How often a session reports results while it is solving.
-pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(25);
 
 /// The stack of a thread that translates, serialises or drops IR, all of which recurse.
 pub const STACK_BYTES: usize = holds_syntax::STACK_SIZE;

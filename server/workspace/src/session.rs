@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -45,6 +46,7 @@ pub enum Change {
 
 enum Event {
     Change(Change),
+    Show(Identity, Range<usize>),
     Worker(Message),
     Stop,
 }
@@ -63,8 +65,8 @@ impl Session {
         spawn("session", move || {
             let inbox = Arc::new(move |message| drop(inbox.send(Event::Worker(message))));
             let scheduler = Scheduler::new(solving, inbox);
-            let (loader, open, efforts, last_touched) = Default::default();
-            State { loader, scheduler, open, efforts, last_touched, revision: 0 }
+            let (loader, open, efforts, last_touched, visible) = Default::default();
+            State { loader, scheduler, open, efforts, last_touched, visible, revision: 0 }
                 .run(&received, report);
         })?;
         Ok(Self { events, revision: 0 })
@@ -75,6 +77,11 @@ impl Session {
         self.events.send(Event::Change(change)).ok();
         self.revision += 1;
         self.revision
+    }
+
+    /// Says what is on the screen, which changes only the order of solving.
+    pub fn show(&self, file: Identity, offsets: Range<usize>) {
+        self.events.send(Event::Show(file, offsets)).ok();
     }
 
     pub fn revision(&self) -> u64 {
@@ -94,6 +101,7 @@ struct State {
     open: BTreeMap<PathBuf, Identity>,
     efforts: BTreeMap<Identity, BTreeMap<String, u32>>,
     last_touched: Option<(Identity, Option<usize>)>,
+    visible: Option<(Identity, Range<usize>)>,
     revision: u64,
 }
 
@@ -108,16 +116,28 @@ impl State {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
-            let before = self.revision;
+            let (before, was_idle) = (self.revision, self.scheduler.is_idle());
+            let mut has_scrolled = false;
             for event in first.into_iter().chain(events.try_iter()) {
                 match event {
                     Event::Change(change) => self.apply(change),
+                    Event::Show(file, offsets) => {
+                        self.visible = Some((file, offsets));
+                        has_scrolled = true;
+                    }
                     Event::Worker(message) => self.scheduler.receive(message),
                     Event::Stop => return,
                 }
             }
             self.scheduler.expire();
-            if self.revision == before {
+            // A report makes the editor say again what it shows, so that must not make another.
+            if self.revision == before && was_idle {
+                self.scheduler.dispatch();
+                continue;
+            } else if self.revision == before {
+                if has_scrolled {
+                    self.prioritise();
+                }
                 self.scheduler.dispatch();
             } else {
                 self.plan();
@@ -184,14 +204,28 @@ impl State {
         self.scheduler.start_with_quick_waves(progress);
     }
 
+    fn prioritise(&mut self) {
+        for index in 0..self.scheduler.programs.len() {
+            let shown = self.shown(self.scheduler.programs[index].program());
+            self.scheduler.programs[index].prioritise(&shown);
+        }
+        self.scheduler.reorder();
+    }
+
     fn shown(&self, program: &Program) -> Vec<(Priority, FunctionId)> {
-        let priority = |function: &Placed| match &self.last_touched {
-            Some((file, offset)) if file == function.file() => {
-                let inside =
-                    offset.is_some_and(|it| function.text.definition.range().contains(&it));
-                Some(if inside { Priority::Edited } else { Priority::Active })
+        let priority = |function: &Placed| {
+            let (file, text) = (function.file(), function.text.definition.range());
+            let is_open = self.open.values().any(|it| it == file);
+            let touched = self.last_touched.as_ref().filter(|it| it.0 == *file);
+            let visible = self.visible.as_ref().filter(|it| it.0 == *file && is_open);
+            match (touched, visible) {
+                (Some((_, Some(offset))), _) if text.contains(offset) => Some(Priority::Edited),
+                (_, Some((_, it))) if it.start < text.end && text.start < it.end => {
+                    Some(Priority::Visible)
+                }
+                (Some(_), _) => Some(Priority::Active),
+                _ => is_open.then_some(Priority::Shown),
             }
-            _ => self.open.values().any(|it| it == function.file()).then_some(Priority::Shown),
         };
         program.functions().filter_map(|it| Some((priority(&it)?, it.id?))).collect()
     }

@@ -140,7 +140,7 @@ impl<'a> Graph<'a> {
         let (members, (rules, calls, invariants)) = (members.to_vec(), Default::default());
         let mut graph = Self { program, members, rules, calls, invariants, aim };
         let roots = (0..roots).map(|root| (root, Product::default())).collect();
-        let precision = Precision { call_depth: None, solver: job.settings.solver };
+        let precision = Precision::new(None, job.settings.solver);
         let reach = Reach::new(&program.functions, &program.indices, roots, precision).ok();
         for (index, function) in program.functions.iter().enumerate() {
             let cuts = cut_points(function);

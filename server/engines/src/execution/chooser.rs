@@ -8,7 +8,7 @@ use holds_ir::{Action, Base, LocalId, Procedure, Scalar, Symbol};
 use super::picks::{Domain, Pick, Picks};
 use super::stage::Stage;
 use super::{Choice, Chosen, Lap, Role, Start, names};
-use crate::budget::{INPUT_BYTES, INPUT_ELEMENTS, MAX_ARGUMENT_COUNT};
+use crate::budget::{INPUT_BYTES, INPUT_ELEMENTS, MAX_ARGUMENT_COUNT, MAX_OBJECT_NAME};
 
 /// The least value that `RAND_MAX` may have.
 const RAND_MAX: i128 = 32_767;
@@ -172,6 +172,8 @@ impl<'s, 'p, P: Picks> Chooser<'s, 'p, P> {
             (self.objects.len(), unit * (INPUT_BYTES / unit).clamp(1, INPUT_ELEMENTS));
         let address = memory.provide(index, size)?;
         let name = if self.choices.is_some() { self.name(question) } else { String::new() };
+        // Along a list, each name would contain the one before it.
+        let name = if name.len() > MAX_OBJECT_NAME { format!("object{index}") } else { name };
         self.objects.push(Object { address, stride, size, name });
         Some((Pick::SIMPLEST, Chosen::Object { index, offset: 0 }, address))
     }

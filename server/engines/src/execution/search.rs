@@ -13,11 +13,14 @@ use super::picks::{Pick, Tape};
 use super::random::{Constants, Random};
 use super::stage::Stage;
 use crate::budget::{
-    CALL_FUEL, CALL_SEARCH_STEPS, FIRST_RUN_FUEL, LEAST_FUEL, MAX_MODEL_PICKS,
-    OBJECT_BYTES_PER_STEP, PICK_STEPS, PROGRAM_FUEL, PROGRAM_SEARCH_STEPS, RUN_OVERHEAD,
-    SHRINK_STEPS,
+    CALL_FUEL, CALL_SEARCH_STEPS, FIRST_RUN_FUEL, LEAST_FUEL, LONG_RUN_FUEL, LONG_RUNS,
+    MAX_MODEL_PICKS, OBJECT_BYTES_PER_STEP, PICK_STEPS, PROGRAM_FUEL, PROGRAM_SEARCH_STEPS,
+    RUN_OVERHEAD, SHRINK_STEPS,
 };
 use crate::{Appeal, Callers, CheckRef, Engine, Finding};
+
+/// The picks and the length of a run for each check that has been made to fail.
+type Failures<'c> = BTreeMap<&'c CheckRef, (Vec<Pick>, u64)>;
 
 /// What running says of the `wanted` checks. Those that it leaves open are absent.
 pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> {
@@ -31,7 +34,7 @@ pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> 
         FIRST_RUN_FUEL,
     );
     // A run that has chosen nothing is the only one, and so gets more fuel.
-    let is_only_run = loop {
+    let (is_only_run, is_long) = loop {
         let mut chooser = Chooser::new(&stage, Tape([].iter()), false);
         let (process, stop) = stage.run(&mut chooser, &mut passed, fuel);
         let long_fuel = if stage.code.start == Start::Program { PROGRAM_FUEL } else { CALL_FUEL };
@@ -47,10 +50,13 @@ pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> 
         failures.extend(
             stage.failed(&process, &stop, wanted).map(|it| (it, (chooser.tape, process.steps()))),
         );
-        break is_only_run;
+        break (is_only_run, stop == Stop::OutOfFuel);
     };
     if !is_only_run {
         explore(&stage, wanted, &mut failures);
+        if is_long && stage.code.start == Start::Program {
+            run_long(&stage, wanted, &mut failures);
+        }
     }
     let budget = SHRINK_STEPS / failures.len().max(1) as u64;
     let found = failures.into_iter().filter_map(|(check, (tape, steps))| {
@@ -60,12 +66,24 @@ pub fn search(appeal: &Appeal, wanted: &[CheckRef]) -> Vec<(CheckRef, Finding)> 
     found.collect()
 }
 
-/// Adds the picks and the length of a run for each check that it can make fail.
-fn explore<'c>(
-    stage: &Stage,
-    wanted: &'c [CheckRef],
-    failures: &mut BTreeMap<&'c CheckRef, (Vec<Pick>, u64)>,
-) {
+/// Runs in which every input is the simplest, but for at most one of the first.
+fn run_long<'c>(stage: &Stage, wanted: &'c [CheckRef], failures: &mut Failures<'c>) {
+    for length in 0..LONG_RUNS {
+        if failures.len() == wanted.len() {
+            break;
+        }
+        let start = Vec::from_iter((1..=length).map(|it| Pick::Number((it == length).into())));
+        let mut chooser = Chooser::new(stage, Tape(start.iter()), false);
+        let fuel = holds_logic::Effort::scale(LONG_RUN_FUEL);
+        let (process, stop) = stage.run(&mut chooser, &mut (), fuel);
+        if let Some(check) = stage.failed(&process, &stop, wanted) {
+            failures.entry(check).or_insert((chooser.tape, process.steps()));
+        }
+    }
+}
+
+/// Runs on uniform and random inputs, and on variations of those that ended somewhere new.
+fn explore<'c>(stage: &Stage, wanted: &'c [CheckRef], failures: &mut Failures<'c>) {
     let constants = Constants::of(&stage.code.unit);
     let budget =
         if stage.code.start == Start::Program { PROGRAM_SEARCH_STEPS } else { CALL_SEARCH_STEPS };

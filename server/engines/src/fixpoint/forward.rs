@@ -24,6 +24,13 @@ pub struct Precision {
     /// How many calls a call string holds. Without it, each function has as few frames as it can.
     pub call_depth: Option<usize>,
     pub solver: LocalSolver,
+    pub fuel: usize,
+}
+
+impl Precision {
+    pub fn new(call_depth: Option<usize>, solver: LocalSolver) -> Self {
+        Self { call_depth, solver, fuel: FIXPOINT_FUEL }
+    }
 }
 
 pub struct Frame<D> {
@@ -268,7 +275,7 @@ impl<D: Domain> Reach<D> {
             partitions: BTreeMap::new(),
             frames: Vec::new(),
         };
-        let fuel = holds_logic::Effort::scale(FIXPOINT_FUEL as u64) as usize;
+        let fuel = holds_logic::Effort::scale(precision.fuel as u64) as usize;
         let mut values = Values::new(precision.solver, fuel);
         let mut reached = Vec::from_iter(roots.into_iter().map(|(root, entry)| {
             system.frame((root, Vec::new()), &Some(entry.into()), usize::MAX)

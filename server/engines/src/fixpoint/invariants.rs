@@ -76,6 +76,11 @@ impl Invariants {
         });
         let obligations = model.obligations.iter().map(|obligation| {
             let mut simpler = obligation.clone();
+            let is_plain =
+                obligation.fails.is_true() && obligation.reached.iter().all(Formula::is_true);
+            if is_plain && states[obligation.node].is_some() {
+                return (simpler, Decision::Open);
+            }
             if let Some(step) = step(obligation.node).map(RefCell::new) {
                 let mut simplifier = simplifier(&step);
                 simpler.fails = simplifier.formula(&obligation.fails);
@@ -120,7 +125,7 @@ impl Invariants {
 impl<D: Domain> Reach<D> {
     /// Of one function whose calls are all summarised.
     pub fn alone(function: &Function, entry: D, settings: &Settings) -> Option<Self> {
-        let precision = Precision { call_depth: None, solver: settings.solver };
+        let precision = Precision::new(None, settings.solver);
         Self::new(std::slice::from_ref(function), &BTreeMap::new(), vec![(0, entry)], precision)
             .ok()
     }

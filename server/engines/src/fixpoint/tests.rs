@@ -31,7 +31,7 @@ impl Example {
             &program.functions,
             &program.indices,
             roots,
-            Precision { call_depth, solver: LocalSolver::Mixed },
+            Precision::new(call_depth, LocalSolver::Mixed),
         )
         .unwrap();
         Self { source, program, reach }

@@ -8,7 +8,10 @@ use holds_logic::{Formula, Solver, Symbols};
 
 use self::system::System;
 use crate::bounded_index::{Aim, Graph, open_members};
-use crate::budget::{GUESSES_WORK, HORN_WORK, MAX_HORN_CHECKS, MAX_HORN_CLAUSES};
+use crate::budget::{
+    GUESSES_WORK, HORN_WORK, MAX_GUESSED_SYSTEM, MAX_HORN_CHECKS, MAX_HORN_CLAUSES,
+    MAX_SPACER_SYSTEM,
+};
 use crate::program::Program;
 use crate::{Appeal, CheckRef, Lemma};
 
@@ -31,6 +34,11 @@ pub fn proofs(
         return Vec::new();
     }
     let (mut system, mut solver) = (System::new(graph), Solver::new(GUESSES_WORK));
+    let size: usize = system.clauses.iter().map(|it| it.constraint.walk().size()).sum();
+    let fits = |most: usize| size as u64 <= holds_logic::Effort::scale(most as u64);
+    if !fits(MAX_GUESSED_SYSTEM) {
+        return Vec::new();
+    }
     let guessed =
         guesses::inductive(&system, &samples::gather(&system, code.as_ref()), &mut solver);
     let (own, mut spacer_runs) = (system.clauses.len(), 0..MAX_HORN_CHECKS);
@@ -52,6 +60,7 @@ pub fn proofs(
         }
         let solution = spacer_runs
             .next()
+            .filter(|_| fits(MAX_SPACER_SYSTEM))
             .and_then(|_| solver.solve_horn(&system.parameters, &system.clauses, HORN_WORK))?;
         Some((check.clone(), system.lemmas(job, &solution)))
     });

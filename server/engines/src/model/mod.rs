@@ -182,6 +182,11 @@ impl Model {
         )
     }
 
+    /// In nodes, over all edges.
+    pub fn size(&self) -> usize {
+        self.edges.iter().map(|edge| edge.transition.walk().size()).sum()
+    }
+
     /// The variable that always has the expression's value.
     pub fn named(&self, expr: &Expr) -> Option<&Variable> {
         let is_named =

@@ -43,10 +43,11 @@ const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 const TRANSLATION_WAIT: Duration = Duration::from_secs(2);
 
 /// How long partial results are held back, so that squiggles and hints do not blink on each key.
-const SETTLING_WAIT: Duration = Duration::from_millis(150);
+const SETTLING_WAIT: Duration = Duration::from_millis(60);
 
-/// How long a hover waits for a survey, before it answers without.
+/// How long a hover waits for a survey before it answers without, and how long while solvers run.
 const HOVER_WAIT: Duration = Duration::from_millis(400);
+const BUSY_HOVER_WAIT: Duration = Duration::from_millis(5);
 
 /// How long the question for call stacks waits for the solvers, and then for its survey.
 const STACKS_SOLVING_WAIT: Duration = Duration::from_secs(2);

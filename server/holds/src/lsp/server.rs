@@ -12,7 +12,9 @@ use super::edits::Editing;
 use super::hover::Outline;
 use super::settings::{Abilities, Run, Settings, encoding_name};
 use super::state::Shared;
-use super::{HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, lenses, reproducers, stacks};
+use super::{
+    BUSY_HOVER_WAIT, HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, lenses, reproducers, stacks,
+};
 use super::{facts, solving};
 
 pub struct Server {
@@ -202,12 +204,15 @@ impl LanguageServer for Server {
         }
         let Some(outline) = Outline::at(&document, &results, at.position) else { return Ok(None) };
         let inquiry = outline.subject().and_then(|it| Inquiry::new(it, Purpose::Values));
-        let survey = self.shared.survey(inquiry, HOVER_WAIT).await;
+        let patience = if snapshot.done { HOVER_WAIT } else { BUSY_HOVER_WAIT };
+        let survey = self.shared.survey(inquiry, patience).await;
         let markdown = self.shared.lock().abilities.markdown;
         Ok(outline.finish(&document, &survey, markdown))
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        // No other standard message says what is on the screen.
+        self.shared.lock().show(&params.text_document.uri, params.range);
         if !self.shared.lock().settings.shows_hints() {
             return Ok(Some(Vec::new()));
         }

@@ -13,7 +13,7 @@ use holds_workspace::{
 use tokio::sync::{oneshot, watch};
 use tokio::time::timeout;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::Url;
+use tower_lsp::lsp_types::{Range, Url};
 
 use super::TRANSLATION_WAIT;
 use super::document::Document;
@@ -45,6 +45,12 @@ impl State {
             last_edit: None,
             published: 0,
             is_paused: false,
+        }
+    }
+
+    pub fn show(&self, uri: &Url, range: Range) {
+        if let Some(document) = self.documents.get(uri) {
+            self.session.show(document.identity.clone(), document.offsets(range));
         }
     }
 

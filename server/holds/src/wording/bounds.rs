@@ -42,8 +42,9 @@ fn is(estimate: &Estimate, constant: i32) -> bool {
     estimate.value == Fact::Integer(constant.into())
 }
 
+/// It stands in a sentence, so `\max` and its like lose their backslash.
 fn inline(estimate: &Estimate) -> Option<String> {
-    Some(acsl(&estimate.value)).filter(|it| it.chars().count() <= INLINE_FORMULA)
+    Some(acsl(&estimate.value).replace('\\', "")).filter(|it| it.chars().count() <= INLINE_FORMULA)
 }
 
 /// One line for above the function. Nothing for one that takes no step.

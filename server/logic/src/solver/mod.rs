@@ -111,6 +111,12 @@ impl Solver {
         self.starved
     }
 
+    /// Whether the next query would be refused. Asking counts as one.
+    pub fn refuses(&mut self) -> bool {
+        self.starved |= self.spent >= self.deadline;
+        self.spent >= self.deadline
+    }
+
     /// Runs `work` with at most `budget` of what is left.
     pub fn rationed<R>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.deadline;
@@ -300,8 +306,7 @@ impl Solver {
         if formula.is_false() || self.assumptions.iter().any(Formula::is_false) {
             return Satisfiability::Unsatisfiable;
         }
-        if self.spent >= self.deadline {
-            self.starved = true;
+        if self.refuses() {
             return Satisfiability::Unknown;
         }
         for assumption in &self.assumptions[self.scope.depth()..] {

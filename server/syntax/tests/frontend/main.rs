@@ -1,6 +1,7 @@
 //! Tests of the front end through its public interface. Lowering is judged by running the IR.
 
 mod checks;
+mod fuzz;
 mod programs;
 mod recovery;
 mod source_map;

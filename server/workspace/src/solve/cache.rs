@@ -1,4 +1,5 @@
-//! Answers by the digest of their work. Past its limit, it forgets those used longest ago.
+//! Answers by the digest of their work. It forgets those that many changes have not used, and past
+//! its limit those used longest ago.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -9,6 +10,7 @@ use holds_engines::{Outcome, Ruling};
 use super::job::KeyedSummary;
 use super::protocol::Product;
 use crate::digest::Digest;
+use crate::limits::CACHE_CHANGES;
 
 pub struct Solved {
     pub outcome: Outcome,
@@ -60,12 +62,22 @@ pub struct Cache {
     limit: usize,
     bytes: AtomicUsize,
     clock: AtomicU64,
+    changes: u64,
+    /// The clock at the last sweep.
+    swept_at: u64,
 }
 
 impl Cache {
     /// With a limit of 0 bytes it keeps nothing.
     pub fn new(limit: usize) -> Self {
-        Self { entries: DashMap::new(), limit, bytes: 0.into(), clock: 0.into() }
+        Self {
+            entries: DashMap::new(),
+            limit,
+            bytes: 0.into(),
+            clock: 0.into(),
+            changes: 0,
+            swept_at: 0,
+        }
     }
 
     pub fn get(&self, key: Digest) -> Option<Answer> {
@@ -81,6 +93,16 @@ impl Cache {
         self.entries.insert(key, Entry { answer, bytes, used: self.clock.fetch_add(1, Relaxed) });
         if self.bytes.load(Relaxed) > self.limit {
             self.shrink();
+        }
+    }
+
+    /// The program has changed.
+    pub fn age(&mut self) {
+        self.changes += 1;
+        if self.changes.is_multiple_of(CACHE_CHANGES) {
+            let since = std::mem::replace(&mut self.swept_at, *self.clock.get_mut());
+            self.entries.retain(|_, entry| entry.used >= since);
+            *self.bytes.get_mut() = self.entries.iter().map(|it| it.bytes).sum();
         }
     }
 
@@ -117,5 +139,17 @@ mod tests {
             assert!(cache.entries.len() <= 8);
         }
         assert!(cache.get(Digest::of(&1)).is_none());
+    }
+
+    #[test]
+    fn it_does_not_grow_with_the_number_of_edits() {
+        let solved = Answer::new(Product::Outcome(Outcome { reports: Vec::new() }));
+        let mut cache = Cache::new(usize::MAX);
+        for number in 0..10_000 {
+            cache.age();
+            cache.insert(Digest::of(&number), solved.clone());
+            assert!(cache.get(Digest::of(&0)).is_some());
+            assert!(cache.entries.len() as u64 <= 2 * CACHE_CHANGES + 1);
+        }
     }
 }

@@ -109,7 +109,16 @@ impl Scheduler {
         self.dispatch();
     }
 
+    /// Sorts the queue again, after the programs' priorities have changed.
+    pub fn reorder(&mut self) {
+        let queue = std::mem::take(&mut self.queue).into_iter();
+        self.queue.extend(queue.map(|(turn @ Turn { address: (step, index), .. }, task)| {
+            (Turn { priority: self.programs[index].priority(step), ..turn }, task)
+        }));
+    }
+
     fn replace(&mut self, programs: Vec<Progress>) {
+        self.cache.age();
         self.queue.clear();
         self.waiting.clear();
         self.programs.clear();

@@ -17,7 +17,7 @@ use super::protocol::Work;
 use super::wave::{Priority, Wave};
 use crate::digest::Digest;
 use crate::limits::APPEAL_SIZE;
-use crate::link::{Circle, ComponentId, FunctionId};
+use crate::link::{Circle, ComponentId, FunctionId, Plan};
 use crate::program::Program;
 
 /// At equal priority, earlier ones go first.
@@ -43,16 +43,15 @@ impl Progress {
     /// Wants what the results of the `shown` functions depend on.
     pub fn new(program: Arc<Program>, shown: &[(Priority, FunctionId)]) -> Self {
         let plan = &program.plan;
-        let mut priorities = vec![None; plan.components.len()];
-        for level in [Priority::Shown, Priority::Active, Priority::Edited] {
-            let functions = shown.iter().filter(|it| it.0 == level).map(|it| it.1);
-            for (priority, needed) in priorities.iter_mut().zip(plan.needed_for(functions)) {
-                *priority = if needed { Some(level) } else { *priority };
-            }
-        }
+        let priorities = priorities(plan, shown);
         let shown = shown.iter().map(|it| plan.symbols.definitions[it.1].symbol.clone());
         let (shown, rulings) = (Arc::new(shown.collect()), FxHashMap::default());
         Self { full: Wave::new(program, priorities), quick: None, rulings, shown }
+    }
+
+    /// `shown` has the same functions as before.
+    pub fn prioritise(&mut self, shown: &[(Priority, FunctionId)]) {
+        self.full.priorities = priorities(&self.program().plan, shown);
     }
 
     pub fn without_appeals(self) -> Self {
@@ -161,6 +160,28 @@ impl Progress {
     }
 }
 
+/// For each component, the first priority of the shown functions that depend on it.
+fn priorities(plan: &Plan, shown: &[(Priority, FunctionId)]) -> Vec<Option<Priority>> {
+    let mut priorities = vec![None; plan.components.len()];
+    for level in [Priority::Shown, Priority::Active, Priority::Visible, Priority::Edited] {
+        let functions = shown.iter().filter(|it| it.0 == level).map(|it| it.1);
+        for (priority, needed) in priorities.iter_mut().zip(plan.needed_for(functions)) {
+            *priority = if needed { Some(level) } else { *priority };
+        }
+    }
+    priorities
+}
+
 fn ready(wave: &Wave) -> impl Iterator<Item = ComponentId> {
     wave.unsolved().filter(|&it| wave.is_ready(it))
+}
+
+#[test]
+fn what_is_on_the_screen_goes_first_with_its_callees() {
+    let text = "int a(void) { return 1; } int b(void) { return 2; } int c(void) { return b(); }";
+    let plan = crate::link::tests::link(&[text], None);
+    let shown = [(Priority::Active, 0), (Priority::Active, 1), (Priority::Visible, 2)];
+    let found = priorities(&plan, &shown);
+    let [a, b, c] = [0, 1, 2].map(|it| found[plan.slots[it].unwrap().component].unwrap());
+    assert!(b < a && c < a);
 }

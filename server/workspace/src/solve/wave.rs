@@ -16,6 +16,8 @@ use crate::program::Program;
 pub enum Priority {
     /// The function that is being typed depends on it.
     Edited,
+    /// A function on the screen depends on it.
+    Visible,
     /// The file that was touched last depends on it.
     Active,
     Shown,

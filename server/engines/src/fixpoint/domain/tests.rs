@@ -224,7 +224,7 @@ fn contains_the_runs<D: Domain>() {
         let source = Source::new(&text);
         let job = source.job();
         let program = Program::new(&job, &[&job.members[0]], true).unwrap();
-        let precision = Precision { call_depth: Some(1), solver };
+        let precision = Precision::new(Some(1), solver);
         let reach =
             Reach::new(&program.functions, &program.indices, vec![(0, D::default())], precision)
                 .unwrap();
