@@ -88,6 +88,7 @@ fn measure(file: &Path, text: &str, sites: &[Site]) -> Result<()> {
     let mut hovered = words.iter().copied().cycle().step_by(7919);
     replay(&mut client, sites, |client, site, sent| {
         let Some(sent) = sent else {
+            client.wait(VERDICTS, |_| true)?;
             while client.heard(VERDICTS, is_done)?.is_none() {
                 times.hovers.push(client.hover(hovered.next().unwrap_or_default())?);
                 sleep(HOVER_INTERVAL);
@@ -120,7 +121,7 @@ fn measure(file: &Path, text: &str, sites: &[Site]) -> Result<()> {
     Ok(())
 }
 
-/// While a cold server has every core solving.
+/// While a cold server, having read the files, has every core solving.
 fn hovers_under_load(
     file: &Path,
     text: &str,
@@ -129,6 +130,7 @@ fn hovers_under_load(
     let mut server = holds();
     server.args(["lsp"]).env("HOLDS_CACHE_DIR", "");
     let (mut client, mut times) = (Client::open(server, file, text)?, Vec::new());
+    client.wait(VERDICTS, |_| true)?;
     for place in places {
         times.push(client.hover(place)?);
         if client.heard(VERDICTS, |it| it["state"] == "done")?.is_some() {

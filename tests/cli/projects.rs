@@ -152,6 +152,19 @@ fn an_included_c_file_is_no_unit_of_its_own() {
 }
 
 #[test]
+fn an_amalgamation_counts_only_if_its_parts_need_it() {
+    let all = "#define N 1\n#include \"a.c\"\n#include \"b.c\"\n";
+    let a = "#include <assert.h>\n#ifndef N\n#define N 2\n#endif\n\
+             static void s(int x) { assert(x == 2); }\nvoid f(void) { s(N); }";
+    let b = |body| format!("#include <assert.h>\nvoid g(void) {{ {body} }}");
+    let scratch = Scratch::with(&[("all.c", all), ("a.c", a), ("b.c", &b(""))]);
+    assert_eq!(scratch.verdicts("."), "proved");
+    assert_eq!(scratch.verdicts("all.c"), "fails");
+    scratch.write("b.c", b("s(2);"));
+    assert_eq!(scratch.verdicts("."), "fails");
+}
+
+#[test]
 fn a_main_that_includes_a_c_file_does_not_vouch_for_it() {
     let library = "void api(int x) { x++; assert(x == 2); }";
     let test = "#include \"lib.c\"\nint main(void) { api(1); }";

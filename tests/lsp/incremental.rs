@@ -39,6 +39,29 @@ fn an_edit_spreads_only_as_far_as_summaries_change() {
 }
 
 #[test]
+fn an_edit_in_a_large_cycle_solves_one_function() {
+    let spoke = |n| format!("static void spoke{n}(int x) {{ assert(x > {n}); hub(x - {n}); }}\n");
+    let call = |n| format!("if (x == {n} + 1) spoke{n}(x);\n");
+    let [spokes, calls] = [spoke, call].map(|each| String::from_iter((0..20).map(each)));
+    let text = format!(
+        "static void hub(int x);\n{spokes}static void hub(int x) {{ assert(x > 0);\n{calls}}}\n\
+         void start(void) {{ hub(1); }}\n"
+    );
+    let mut editor = Editor::with(&[("a.c", &text)]);
+    assert_eq!(editor.diagnostics("a.c"), NONE);
+    editor.replace("a.c", "hub(x - 7);", "int y = x - 7; hub(y);");
+    assert_eq!(editor.settle(), 1);
+    // The hub's precondition is checked at a call inside the cycle, and a spoke's assert for the hub.
+    editor.replace("a.c", "x - 7;", "x - 8;");
+    editor.replace("a.c", "spoke3(x);", "spoke3(x - 1);");
+    editor.settle();
+    assert_eq!(
+        editor.diagnostics("a.c"),
+        ["error unknown: assert(x > 3)", "error unknown: hub(y)"]
+    );
+}
+
+#[test]
 fn a_half_typed_function_does_not_disturb_the_others() {
     let mut editor = Editor::with(&[("a.c", &program())]);
     let hovers =

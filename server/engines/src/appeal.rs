@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::arrays::refine;
 use crate::bounded_index::{proofs, witnesses};
-use crate::budget::{CONTEXT_FUEL, MAX_BACKWARD_APPEALS, MAX_CONTEXT_EDGES};
+use crate::budget::{CONTEXT_FUEL, MAX_APPEALED_CHECKS, MAX_BACKWARD_APPEALS, MAX_CONTEXT_EDGES};
 use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
 use crate::program::Program;
@@ -114,7 +114,9 @@ fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Find
     let reach =
         Reach::new(&program.functions, &program.indices, vec![(0, Product::default())], precision)
             .ok()?;
-    let mut backward_runs = 0..MAX_BACKWARD_APPEALS;
+    // With many checks open, a few more tries would seldom be the ones that succeed.
+    let mut backward_runs =
+        if checks.len() > MAX_APPEALED_CHECKS { 0 } else { MAX_BACKWARD_APPEALS };
     let findings = checks.iter().filter_map(|check| {
         let (mut decision, mut goals) = (None, Vec::new());
         for (index, function) in program.functions.iter().enumerate() {
@@ -122,11 +124,17 @@ fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Find
                 function.model.obligations.iter().filter(|obligation| obligation.check == *check)
             {
                 let frames = reach.frames.iter().filter(|frame| frame.function == index);
-                let worst = frames
-                    .map(|frame| {
-                        Decision::of(obligation, &frame.states[obligation.node], &function.model)
-                    })
-                    .max();
+                let mut worst = None;
+                for frame in frames {
+                    let state = &frame.states[obligation.node];
+                    worst = worst.max(Some(Decision::of(obligation, state, &function.model)));
+                    if worst == Some(Decision::Open) {
+                        break;
+                    }
+                }
+                if worst == Some(Decision::Open) && backward_runs == 0 {
+                    return None;
+                }
                 goals.extend(
                     (worst == Some(Decision::Open))
                         .then(|| (index, obligation.node, obligation.fails.clone())),
@@ -144,15 +152,12 @@ fn in_context(Appeal { job, checks, .. }: &Appeal) -> Option<Vec<(CheckRef, Find
         }
         let finding = match decision? {
             Decision::Unreachable => Finding::Unreachable(Engine::Fixpoint),
-            Decision::Open
-                if backward_runs.next().is_none()
-                    || Coreach::new(&program.functions, &reach, goals, job.settings.solver)
-                        .on_entry(0)
-                        .is_some() =>
-            {
-                return None;
+            Decision::Open => {
+                backward_runs -= 1;
+                let mut back = Coreach::new(&program.functions, &reach, goals, job.settings.solver);
+                back.on_entry(0).is_none().then_some(Finding::Proved(Engine::Fixpoint))?
             }
-            Decision::Open | Decision::Proved => Finding::Proved(Engine::Fixpoint),
+            Decision::Proved => Finding::Proved(Engine::Fixpoint),
         };
         Some((check.clone(), finding))
     });

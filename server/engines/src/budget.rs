@@ -151,6 +151,8 @@ pub const MAX_CASE_SPLITS: usize = 4;
 /// How many of a function's open checks get a backward analysis.
 pub const MAX_BACKWARD_CHECKS: usize = 10;
 pub const MAX_BACKWARD_APPEALS: usize = 3;
+/// An appeal of more checks gets none.
+pub const MAX_APPEALED_CHECKS: usize = 8;
 /// In edges. How much of an appeal is analysed in context; further callees keep their summaries.
 pub const MAX_CONTEXT_EDGES: u64 = 800;
 /// How many relations between variables are assumed at a loop's head.

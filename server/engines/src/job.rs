@@ -105,7 +105,7 @@ pub struct GlobalUse {
     pub written_by_unseen: bool,
 }
 
-/// One SCC of the graph of direct calls.
+/// One SCC of the graph of direct calls, or of what is left of it once a large one is cut.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Job {
     pub members: Vec<Member>,

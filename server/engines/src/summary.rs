@@ -73,6 +73,11 @@ impl Summary {
     /// Stands for the result among the outputs. Any other local is a parameter.
     pub(crate) const RESULT: LocalId = LocalId(u32::MAX);
 
+    /// True of every function.
+    pub fn of_anything() -> Self {
+        Self::of_effects(Effects::any())
+    }
+
     /// Says nothing of values.
     pub(crate) fn of_effects(effects: Effects) -> Self {
         Self {

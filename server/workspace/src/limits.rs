@@ -57,6 +57,9 @@ pub const EFFORT_STEP: u32 = 8;
 /// Through how many calls the place of a loss is followed.
 pub const LOSS_DEPTH: usize = 64;
 
+/// A cycle of calls with more functions is cut.
+pub const CYCLE_FUNCTIONS: usize = 16;
+
 /// Of a set of functions that is analysed together.
 #[derive(Clone, Copy)]
 pub struct Size {
@@ -95,7 +98,7 @@ pub const BUDGET_BYTES: usize = 200;
 pub const BUDGET_MONOMIALS: usize = 256;
 
 /// How often a session reports results while it is solving.
-pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(25);
+pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(15);
 
 /// The stack of a thread that translates, serialises or drops IR, all of which recurse.
 pub const STACK_BYTES: usize = holds_syntax::STACK_SIZE;

@@ -27,7 +27,7 @@ fn the_reports_example_needs_just_the_cell_at_1() {
     };
     // Every model has the elements that the text names by a constant.
     assert_eq!(cells("a[1] = 1;"), []);
-    let cells = cells("a[++i] = 1; a[--i] = 0;");
+    let cells = cells("i++; a[i] = 1; i--;");
     assert!(matches!(cells[..], [Cell::Element { index: 1, .. }]), "{cells:?}");
 }
 

@@ -43,7 +43,7 @@ const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 const TRANSLATION_WAIT: Duration = Duration::from_secs(2);
 
 /// How long partial results are held back, so that squiggles and hints do not blink on each key.
-const SETTLING_WAIT: Duration = Duration::from_millis(60);
+const SETTLING_WAIT: Duration = Duration::from_millis(30);
 
 /// How long a hover waits for a survey before it answers without, and how long while solvers run.
 const HOVER_WAIT: Duration = Duration::from_millis(400);

@@ -42,6 +42,13 @@ impl<'a> Circle<'a> {
         Self::new(plan, function, limit).spread(|member| &plan.calls[member].resolved)
     }
 
+    /// The same, as far as it is solved before the function: short of the functions that are cut.
+    pub fn solved_below(plan: &'a Plan, function: FunctionId, limit: Size) -> Self {
+        Self::new(plan, function, limit).spread(|member| {
+            plan.calls[member].resolved.iter().filter(|&&callee| !plan.is_cut(callee))
+        })
+    }
+
     /// Adds a function and what it reaches by resolved calls, as far as they fit.
     pub fn with(mut self, function: FunctionId) -> Self {
         let plan = self.plan;
@@ -60,7 +67,7 @@ impl<'a> Circle<'a> {
     ) -> Self {
         Self::new(plan, function, limit).spread(|member| {
             match member == function || climbs(member) {
-                true => &plan.reach.called_by[member],
+                true => &plan.reach.called_by[member][..],
                 false => &[],
             }
         })
@@ -88,11 +95,14 @@ impl<'a> Circle<'a> {
         self.included.contains(&function)
     }
 
-    fn spread(mut self, neighbours: impl Fn(FunctionId) -> &'a [FunctionId]) -> Self {
+    fn spread<Next>(mut self, neighbours: impl Fn(FunctionId) -> Next) -> Self
+    where
+        Next: IntoIterator<Item = &'a FunctionId>,
+    {
         let mut visited = 0;
         while let Some(&member) = self.members.get(visited) {
             visited += 1;
-            let mut next = neighbours(member).to_vec();
+            let mut next = Vec::from_iter(neighbours(member).into_iter().copied());
             next.sort_by_key(|&it| &self.plan.symbols.definitions[it].symbol);
             for function in next {
                 self.admit(function);

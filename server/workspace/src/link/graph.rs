@@ -5,6 +5,7 @@
 use holds_ir::Symbol;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
 use super::symbols::{FunctionId, Resolution, Symbols};
 
@@ -26,22 +27,22 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(symbols: &Symbols) -> Self {
-        let functions = 0..symbols.definitions.len();
-        let mut calls: Vec<_> = functions.map(|it| calls_of(symbols, it, false)).collect();
-        let mut components = components_of(symbols, &calls);
-        let mut cut = false;
+        let functions = Vec::from_iter(0..symbols.definitions.len());
+        let mut calls = Vec::from_iter(functions.iter().map(|&it| calls_of(symbols, it, false)));
+        let mut components = components_among(&functions, symbols, &calls);
+        let mut has_changed = false;
         for members in &components {
             let unit = |function: FunctionId| symbols.definitions[function].unit;
             if members.iter().any(|&member| unit(member) != unit(members[0])) {
                 for &member in members {
                     let before = calls[member].resolved.len();
                     calls[member] = calls_of(symbols, member, true);
-                    cut |= calls[member].resolved.len() != before;
+                    has_changed |= calls[member].resolved.len() != before;
                 }
             }
         }
-        if cut {
-            components = components_of(symbols, &calls);
+        if has_changed {
+            components = components_among(&functions, symbols, &calls);
         }
         Self { calls, components }
     }
@@ -87,14 +88,20 @@ fn calls_of(symbols: &Symbols, function: FunctionId, unique_only: bool) -> Calls
     calls
 }
 
-fn components_of(symbols: &Symbols, calls: &[Calls]) -> Vec<Vec<FunctionId>> {
-    let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<_> = calls.iter().map(|_| graph.add_node(())).collect();
-    for (&caller, calls) in nodes.iter().zip(calls) {
-        graph.extend_with_edges(calls.resolved.iter().map(|&callee| (caller, nodes[callee])));
+/// The components of the calls between some functions, in the order of [`Graph::components`].
+pub fn components_among(
+    functions: &[FunctionId],
+    symbols: &Symbols,
+    calls: &[Calls],
+) -> Vec<Vec<FunctionId>> {
+    let mut graph = DiGraph::<FunctionId, ()>::new();
+    let nodes = FxHashMap::from_iter(functions.iter().map(|&it| (it, graph.add_node(it))));
+    for caller in functions {
+        let callees = calls[*caller].resolved.iter().filter_map(|it| nodes.get(it));
+        graph.extend_with_edges(callees.map(|&callee| (nodes[caller], callee)));
     }
     let by_name = |component: Vec<NodeIndex>| {
-        let mut members: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
+        let mut members = Vec::from_iter(component.into_iter().map(|it| graph[it]));
         members.sort_by_key(|&member| &symbols.definitions[member].symbol);
         members
     };

@@ -5,6 +5,7 @@
 
 mod callers;
 mod circle;
+mod cuts;
 mod globals;
 mod graph;
 mod libc;
@@ -16,9 +17,11 @@ pub mod tests;
 use std::collections::BTreeSet;
 
 use holds_engines::{Callers, World};
+use rustc_hash::FxHashMap;
 
 use self::callers::Reach;
 pub use self::circle::Circle;
+use self::cuts::Cuts;
 use self::globals::Globals;
 pub use self::graph::closure;
 use self::graph::{Calls, Graph};
@@ -36,6 +39,8 @@ pub struct Component {
     pub callees: Vec<ComponentId>,
     /// The other components that call it.
     pub callers: Vec<ComponentId>,
+    /// Its job makes the summary that the callers of one [cut](cuts) function get, and nothing else.
+    pub is_outline: bool,
 }
 
 /// Where a function's report is found.
@@ -55,6 +60,8 @@ pub struct Plan {
     pub components: Vec<Component>,
     /// Indexed by [`FunctionId`]. Absent for a function that is not lowered, or not live.
     pub slots: Vec<Option<Slot>>,
+    /// For each function that is cut.
+    outlines: FxHashMap<FunctionId, Slot>,
 }
 
 impl Plan {
@@ -66,26 +73,53 @@ impl Plan {
         let reach = Reach::new(units, &symbols, &graph, entry);
         let globals = Globals::new(units, &symbols, &graph, &reach, world);
 
-        let mut slots: Vec<Option<Slot>> = vec![None; symbols.definitions.len()];
-        let mut components: Vec<Component> = Vec::new();
-        for members in graph.components {
-            if !reach.live[members[0]] || symbols.definitions[members[0]].body.is_none() {
-                continue;
-            }
-            let component = components.len();
-            let called = members.iter().flat_map(|&member| &graph.calls[member].resolved);
-            let callees: BTreeSet<_> =
-                called.filter_map(|&it| Some(slots[it]?.component)).collect();
-            for &callee in &callees {
-                components[callee].callers.push(component);
-            }
-            for (member, &function) in members.iter().enumerate() {
-                slots[function] = Some(Slot { component, member });
-            }
-            let callees = callees.into_iter().collect();
-            components.push(Component { members, callees, callers: Vec::new() });
+        let cuts = Cuts::new(&symbols, &graph);
+        let slots = vec![None; symbols.definitions.len()];
+        let (calls, (components, outlines)) = (graph.calls, Default::default());
+        let mut plan = Self { world, symbols, calls, reach, globals, components, slots, outlines };
+        cuts.functions.into_iter().for_each(|function| plan.add_outline(function));
+        cuts.components.into_iter().for_each(|members| plan.add_component(members));
+        plan
+    }
+
+    fn add_outline(&mut self, function: FunctionId) {
+        if !self.reach.live[function] {
+            return;
         }
-        Self { world, symbols, calls: graph.calls, reach, globals, components, slots }
+        // Its callers do not wait for it, so it can defer nothing to them.
+        if self.reach.callers[function] == Callers::Known {
+            self.reach.callers[function] = Callers::Any;
+        }
+        self.outlines.insert(function, Slot { component: self.components.len(), member: 0 });
+        let (members, (callees, callers)) = (vec![function], Default::default());
+        self.components.push(Component { members, callees, callers, is_outline: true });
+    }
+
+    fn add_component(&mut self, members: Vec<FunctionId>) {
+        if !self.reach.live[members[0]] || self.symbols.definitions[members[0]].body.is_none() {
+            return;
+        }
+        let component = self.components.len();
+        let called = members.iter().flat_map(|&member| &self.calls[member].resolved);
+        let callees = called.filter_map(|&it| Some(self.summary_slot(it)?.component));
+        let callees = Vec::from_iter(BTreeSet::from_iter(callees));
+        for &callee in &callees {
+            self.components[callee].callers.push(component);
+        }
+        for (member, &function) in members.iter().enumerate() {
+            self.slots[function] = Some(Slot { component, member });
+        }
+        let callers = Vec::new();
+        self.components.push(Component { members, callees, callers, is_outline: false });
+    }
+
+    pub fn is_cut(&self, function: FunctionId) -> bool {
+        self.outlines.contains_key(&function)
+    }
+
+    /// Where the summary that its callers get is found.
+    pub fn summary_slot(&self, function: FunctionId) -> Option<Slot> {
+        self.outlines.get(&function).copied().or(self.slots[function])
     }
 
     /// The body of a function that has a slot.
@@ -104,6 +138,12 @@ impl Plan {
             if defers { callers.clone() } else { Vec::new() }
         });
         let judges = (0..count).filter(|&component| judges[component]);
-        closure(count, judges, |component| self.components[component].callees.clone())
+        closure(count, judges, |component| match &self.components[component] {
+            // A call shows the preconditions and facts of the function itself.
+            Component { members, is_outline: true, .. } => {
+                Vec::from_iter(self.slots[members[0]].map(|it| it.component))
+            }
+            Component { callees, .. } => callees.clone(),
+        })
     }
 }

@@ -139,11 +139,9 @@ impl Snapshot {
                     notes.entry(key).or_insert(Note { kind, message, location, included_at });
                 }
             }
-            for note in budget::notes(source) {
-                if source.is_one_of(files) || files.contains(note.location.file) {
-                    let key = (note.location.file, note.location.range.start, note.message);
-                    notes.entry(key).or_insert(note);
-                }
+            for note in budget::notes(source, |it| source.is_one_of(files) || files.contains(it)) {
+                let key = (note.location.file, note.location.range.start, note.message);
+                notes.entry(key).or_insert(note);
             }
         }
         notes.into_values().collect()

@@ -3,7 +3,7 @@
 //! A key is built from the digests of the job's parts, so equal keys mean equal jobs.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use holds_engines::{Callers, Job, Member, Settings, Summary};
 use holds_ir::Symbol;
@@ -17,6 +17,10 @@ pub struct KeyedSummary {
     digest: Digest,
     globals: Vec<Symbol>,
 }
+
+/// True of every function.
+pub static ANYTHING: LazyLock<KeyedSummary> =
+    LazyLock::new(|| KeyedSummary::new(&Summary::of_anything().into()));
 
 impl KeyedSummary {
     pub fn new(summary: &Arc<Summary>) -> Self {

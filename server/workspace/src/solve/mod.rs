@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::cache::{Answer, Cache};
-pub use self::job::{KeyedSummary, assemble};
+pub use self::job::{ANYTHING, assemble};
 use self::pool::{Finished, Pool, Task};
 pub use self::process::{Inbox, Message};
 pub use self::progress::Progress;

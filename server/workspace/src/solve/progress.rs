@@ -17,7 +17,7 @@ use super::protocol::Work;
 use super::wave::{Priority, Wave};
 use crate::digest::Digest;
 use crate::limits::APPEAL_SIZE;
-use crate::link::{Circle, ComponentId, FunctionId, Plan};
+use crate::link::{Circle, Component, ComponentId, FunctionId, Plan};
 use crate::program::Program;
 
 /// At equal priority, earlier ones go first.
@@ -97,14 +97,15 @@ impl Progress {
         let plan = &self.program().plan;
         let component = self.component(step);
         let solve = |wave: &Wave| {
-            let (key, job) = wave.job(&plan.components[component].members);
+            let (key, job) = wave.job_of(component);
             (key, Work::Solve(job))
         };
         let (key, work) = match step {
             Step::Quick(_) => solve(self.quick.as_ref().expect("its steps end with it")),
             Step::Full(_) => solve(&self.full),
             Step::Appeal(function) => {
-                let (key, job) = self.full.job(&Circle::below(plan, function, APPEAL_SIZE).members);
+                let circle = Circle::solved_below(plan, function, APPEAL_SIZE);
+                let (key, job) = self.full.job(&circle.members);
                 // Those that are not shown are heard too, so that opening a file changes no ruling.
                 let checks = Vec::from_iter(self.unknown(function).cloned());
                 let (code_key, code) = code::assemble(self.program(), function).unzip();
@@ -114,7 +115,7 @@ impl Progress {
                 )
             }
         };
-        let is_counted = matches!(step, Step::Full(_));
+        let is_counted = matches!(step, Step::Full(_)) && !plan.components[component].is_outline;
         Task { key, shape: self.full.shape(component), work: Arc::new(work), is_counted }
     }
 
@@ -127,8 +128,10 @@ impl Progress {
             }
             (Step::Full(component), Answer::Solved(solved)) => {
                 let callers = self.full.record(component, solved.clone());
-                let members = self.program().plan.components[component].members.iter().copied();
-                let appellants: Vec<_> = members.filter(|&it| self.appeals(it)).collect();
+                let Component { members, is_outline, .. } =
+                    &self.program().plan.components[component];
+                let appeals = |&it: &FunctionId| !is_outline && self.appeals(it);
+                let appellants = Vec::from_iter(members.iter().copied().filter(appeals));
                 self.rulings.extend(appellants.iter().map(|&it| (it, None)));
                 let appeals = appellants.into_iter().map(Step::Appeal);
                 callers.into_iter().map(Step::Full).chain(appeals).collect()

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use holds_engines::{Callers, Job, Report, Settings};
+use holds_engines::{Callers, Engine, Job, Report, Settings};
 
 use super::cache::Solved;
-use super::job::{self, KeyedSummary};
+use super::job::{self, ANYTHING, KeyedSummary};
 use crate::digest::Digest;
-use crate::link::{ComponentId, FunctionId};
+use crate::link::{Component, ComponentId, FunctionId};
 use crate::program::Program;
 
 /// Lower goes first.
@@ -75,14 +75,26 @@ impl Wave {
         Some(&self.solved[slot.component].as_ref()?.outcome.reports[slot.member])
     }
 
+    /// The one that its callers get.
     pub fn summary(&self, function: FunctionId) -> Option<&KeyedSummary> {
-        let slot = self.program.plan.slots[function]?;
+        let slot = self.program.plan.summary_slot(function)?;
         Some(&self.solved[slot.component].as_ref()?.summaries[slot.member])
     }
 
     pub fn shape(&self, component: ComponentId) -> Digest {
         let plan = &self.program.plan;
         job::shape(plan, &self.with_callers(&plan.components[component].members))
+    }
+
+    /// The job of a component that is ready, and its key.
+    pub fn job_of(&self, component: ComponentId) -> (Digest, Job) {
+        let plan = &self.program.plan;
+        let Component { members, is_outline, .. } = &plan.components[component];
+        if !is_outline {
+            return self.job(members);
+        }
+        let settings = Settings { engines: [Engine::Fixpoint].into(), ..self.settings.clone() };
+        job::assemble(plan, &self.with_callers(members), |_| Some(&ANYTHING), &settings)
     }
 
     /// The job of functions whose other callees are all solved, and its key.

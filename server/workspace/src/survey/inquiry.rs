@@ -1,16 +1,15 @@
 //! Which functions a survey covers, and what it may assume of their callers and callees.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use holds_engines::{Callers, Engine, Job, Outcome, Shortfall};
+use holds_engines::{Callers, Engine, Job};
 use holds_ir::Symbol;
 
 use crate::Function;
 use crate::digest::Digest;
 use crate::limits::{SHARED_SURVEY_SIZE, SURVEY_SIZE};
 use crate::link::{Circle, FunctionId};
-use crate::solve::{KeyedSummary, Progress, assemble};
+use crate::solve::{ANYTHING, Progress, assemble};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -56,12 +55,10 @@ impl Inquiry {
         };
         let scope: Scope = circle.members.iter().map(covered).collect();
         let members = Vec::from_iter(scope.values().map(|it| (it.id, it.callers)));
-        let unsolved = OnceCell::new();
         let summary = |callee: FunctionId| {
             let solved = || progress.full.summary(callee);
             let quick = || progress.quick.as_ref()?.summary(callee);
-            let anything = || unsolved.get_or_init(|| any_effect(progress, callee));
-            (!circle.contains(callee)).then(|| solved().or_else(quick).unwrap_or_else(anything))
+            (!circle.contains(callee)).then(|| solved().or_else(quick).unwrap_or(&ANYTHING))
         };
         let mut settings = program.settings.clone();
         settings.engines = [Engine::Fixpoint].into();
@@ -76,12 +73,6 @@ fn circle<'a>(function: &Function<'a>, purpose: Purpose) -> Option<Circle<'a>> {
     let is_possible = plan.slots[id].is_some() && function.can_be_surveyed();
     let climbs = |it| purpose == Purpose::Stacks || plan.reach.callers[it] == Callers::Known;
     is_possible.then(|| Circle::above(plan, id, SURVEY_SIZE, climbs))
-}
-
-/// A summary that is true of every function.
-fn any_effect(progress: &Progress, function: FunctionId) -> KeyedSummary {
-    let (_, job) = progress.full.job(&[function]);
-    KeyedSummary::new(&Outcome::abandoned(&job, &Shortfall::Budget).reports[0].summary)
 }
 
 /// Functions that one survey serves.

@@ -15,6 +15,7 @@ use holds_syntax::{FileId, NoteKind, Span};
 use self::limit::Limit;
 pub use self::limit::resource_name;
 use super::{Cause, Check, Demand, Doubt, Function, Location, Note, Status, Verdict};
+use crate::files::Identity;
 use crate::program::Source;
 
 const MARK: &str = "holds:";
@@ -52,9 +53,10 @@ fn comments_before(text: &str, offset: usize) -> Range<usize> {
 }
 
 /// Of the budgets in a unit's own files that are not checked.
-pub(super) fn notes(source: &Source) -> Vec<Note<'_>> {
+pub(super) fn notes(source: &Source, is_wanted: impl Fn(&Identity) -> bool) -> Vec<Note<'_>> {
     let mut notes = Vec::new();
-    let files = (0..).map(FileId).zip(&source.translation.files).filter(|(_, it)| !it.system);
+    let files = (0..).map(FileId).zip(&source.translation.files);
+    let files = files.filter(|(id, it)| !it.system && is_wanted(&source.identities[id.index()]));
     for (file, text) in files.map(|(id, it)| (id, &*it.text)) {
         for range in marked(text, 0..text.len()) {
             let definitions = source.translation.functions.iter().map(|it| it.definition);
