@@ -55,6 +55,9 @@ pub const MAX_EDGES: usize = 12_000;
 /// A function with more edges, or more checks of its own and of its callees, gets no path formulas.
 pub const MAX_PATH_EDGES: usize = 4_000;
 pub const MAX_PATH_OBLIGATIONS: usize = 8_000;
+/// A function with more edges is tried again with its invariants only for a check of its own, and
+/// only if the first try kept to its budget.
+pub const MAX_RETRIED_EDGES: usize = 150;
 /// In nodes. A larger formula is weakened before it enters a summary.
 pub const MAX_SUMMARY_FORMULA: usize = 800;
 pub const MAX_DEFERRED_CHECKS: usize = 200;
@@ -202,6 +205,8 @@ pub const MAX_JOINED_FRAMES: usize = 4;
 
 /// For all the refinements of one appeal.
 pub const ARRAYS_WORK: u64 = 1_000_000;
+/// Charged for building each abstract program.
+pub const MODEL_WORK_PER_NODE: usize = 25;
 pub const MAX_ARRAY_SITES: usize = 40;
 pub const MAX_TRACKED_CELLS: usize = 12;
 pub const MAX_SYMBOLIC_CELLS: usize = 3;

@@ -76,9 +76,17 @@ impl<'a> Checks<'a> {
 
     /// Whether a more precise analysis might change a finding.
     pub fn has_doubts(&self) -> bool {
-        self.answers.iter().any(|(obligation, answer)| {
-            matches!(answer, Answer::Open(_)) && !self.is_precondition(obligation)
-        })
+        self.doubts().next().is_some()
+    }
+
+    /// The same, leaving aside the checks that callees have deferred.
+    pub fn has_own_doubts(&self) -> bool {
+        self.doubts().any(|it| it.origin != Origin::Inherited)
+    }
+
+    fn doubts(&self) -> impl Iterator<Item = &Obligation> {
+        let open = self.answers.iter().filter(|it| matches!(it.1, Answer::Open(_)));
+        open.map(|it| it.0).filter(|it| !self.is_precondition(it))
     }
 
     /// States each precondition over the inputs, which takes no solver.

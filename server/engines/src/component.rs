@@ -1,6 +1,6 @@
 //! Solves one SCC of the call graph.
 //!
-//! A small recursive SCC is first summarised as a whole. In a large one, members are analysed callees
+//! A small recursive SCC is first summarised as a whole. In a larger one, members are analysed callees
 //! first as far as the cycles allow, and a call of one that is still to come forgets what it may write.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -32,15 +32,16 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
             checkpoint(&alone(report))
         }));
     }
-    match Recursion::new(&plain_job(job)) {
-        Some(recursion) => together(job, recursion, checkpoint),
+    // No member's report stands before the end, so a checkpoint shows only that work goes on.
+    let unfinished = Outcome::abandoned(job, &Shortfall::Time);
+    let mut heartbeat = || checkpoint(&unfinished);
+    match Recursion::new(&plain_job(job), &mut heartbeat) {
+        Some(recursion) => together(job, recursion, &mut heartbeat),
         None => in_order(job, &calls, checkpoint),
     }
 }
 
-fn together(job: &Job, mut recursion: Recursion, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
-    // No member's report stands before the end, so a checkpoint shows only that work goes on.
-    let unfinished = Outcome::abandoned(job, &Shortfall::Time);
+fn together(job: &Job, mut recursion: Recursion, heartbeat: &mut dyn FnMut()) -> Outcome {
     let mut alone = vec![None; job.members.len()];
     let mut analyse_all =
         |wanted: &dyn Fn(&Member) -> bool, recursion: &mut Recursion, alone: &[_]| {
@@ -54,10 +55,8 @@ fn together(job: &Job, mut recursion: Recursion, checkpoint: &mut dyn FnMut(&Out
             let callees = Callees { job, members: &assumed, open: &BTreeSet::new() };
             Vec::from_iter(job.members.iter().map(|member| {
                 wanted(member).then(|| {
-                    checkpoint(&unfinished);
-                    analyse(&member.procedure, member.callers, callees, &mut |_| {
-                        checkpoint(&unfinished)
-                    })
+                    heartbeat();
+                    analyse(&member.procedure, member.callers, callees, &mut |_| heartbeat())
                 })
             }))
         };

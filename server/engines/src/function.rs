@@ -10,7 +10,7 @@ use crate::arrays::Quantified;
 use crate::bounds::{self, Flow};
 use crate::budget::{
     BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
-    MAX_LEMMA_ROUNDS, MAX_PATH_EDGES, MAX_PATH_OBLIGATIONS, MAX_SUMMARY_FORMULA,
+    MAX_LEMMA_ROUNDS, MAX_PATH_EDGES, MAX_PATH_OBLIGATIONS, MAX_RETRIED_EDGES, MAX_SUMMARY_FORMULA,
 };
 use crate::checks::{Answer, Checks};
 use crate::clauses;
@@ -216,12 +216,9 @@ impl<'a> Analysis<'a> {
         let mut shown = BTreeMap::new();
         if !namer.model.paths.cycles.is_empty() {
             let conclusions = Judge { reach: None, ..self.judge(false) }.conclude(&checks);
-            checkpoint(self.report(
-                &returned,
-                &Formula::constant(true),
-                conclusions,
-                facts.clone(),
-            ));
+            let so_far =
+                self.report(&returned, &Formula::constant(true), conclusions, facts.clone());
+            checkpoint(so_far.clone());
             self.solver.renew(INVARIANTS_WORK);
             let for_proof = checks.has_doubts();
             let invariants = LoopInvariants::new(
@@ -237,13 +234,16 @@ impl<'a> Analysis<'a> {
             for (head, confirmed) in invariants.confirmed {
                 self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
             }
-            // The invariants can make for stronger recurrences, but only an open check is worth the cost.
-            if for_proof && has_learnt {
-                self.stars.clear();
-            }
-            if has_learnt {
+            let is_worth_it = namer.procedure.edges.len() <= MAX_RETRIED_EDGES
+                || !self.starved && checks.has_own_doubts();
+            if has_learnt && is_worth_it {
+                // The invariants can make for stronger recurrences, but only an open check is worth the cost.
+                if for_proof {
+                    self.stars.clear();
+                }
                 returned = self.pass(&mut checks).1;
             }
+            checkpoint(so_far);
         }
         for _ in 0..MAX_LEMMA_ROUNDS {
             if checks.has_doubts() && clauses::add_lemmas(namer.procedure, &checks, &mut self.edges)

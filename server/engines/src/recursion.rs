@@ -35,7 +35,8 @@ pub struct Recursion<'a> {
 }
 
 impl<'a> Recursion<'a> {
-    pub fn new(job: &'a Job) -> Option<Self> {
+    /// Calls `heartbeat` between its stages.
+    pub fn new(job: &'a Job, heartbeat: &mut dyn FnMut()) -> Option<Self> {
         let edges: usize = job.members.iter().map(|member| member.procedure.edges.len()).sum();
         if job.members.len() > MAX_RECURSIVE_MEMBERS || edges > MAX_RECURSIVE_EDGES {
             return None;
@@ -68,6 +69,7 @@ impl<'a> Recursion<'a> {
                     )
                 })
             }));
+        heartbeat();
         let nodes: usize = program.functions.iter().map(|it| it.model.size()).sum();
         let is_large = edges > MAX_THOROUGH_RECURSION || nodes > MAX_THOROUGH_RECURSION_NODES;
         let thrift = if is_large { RECURSION_THRIFT } else { 1 };
@@ -92,6 +94,7 @@ impl<'a> Recursion<'a> {
                 descents = newton.descents();
             }
         }
+        heartbeat();
         let relations = exact.unwrap_or(relations);
         let (starved, mut costs) = (solver.starved() && thrift == 1, Vec::new());
         if job.settings.engines.contains(&Engine::Cra) {
@@ -118,6 +121,7 @@ impl<'a> Recursion<'a> {
             );
             costs.extend(found.into_iter().map(Arc::new));
         }
+        heartbeat();
         Some(Self { job, program, reach, relations, descents, costs, symbols, starved })
     }
 

@@ -10,7 +10,9 @@ use super::ghost::is_ghost;
 use super::site::Site;
 use super::trace::{Event, Trace, Visited};
 use crate::bounded_index::{Exploration, explore, open_members};
-use crate::budget::{ARRAYS_WORK, MAX_ARRAY_SITES, MAX_SYMBOLIC_CELLS, MAX_TRACKED_CELLS};
+use crate::budget::{
+    ARRAYS_WORK, MAX_ARRAY_SITES, MAX_SYMBOLIC_CELLS, MAX_TRACKED_CELLS, MODEL_WORK_PER_NODE,
+};
 use crate::execution::replay;
 use crate::memory::{Callees, Footprint, Stability};
 use crate::model::Model;
@@ -114,6 +116,9 @@ impl Abstraction {
         let Some(program) = Program::observing(&self.job, &members, &shown) else {
             return Exploration::Unknown;
         };
+        let size = |model: &Model| model.size() + model.obligations.len();
+        let nodes: usize = program.functions.iter().map(|it| size(&it.model)).sum();
+        solver.charge(MODEL_WORK_PER_NODE * nodes);
         let probes = original.sites.iter().zip(&self.probes).map(|(site, probe)| {
             let (function, node) = (&program.functions[site.function], probe.node.index());
             let accesses =
