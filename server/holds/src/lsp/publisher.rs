@@ -5,7 +5,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use futures::FutureExt;
-use holds_workspace::{Problem, Snapshot};
+use holds_workspace::{Function, Problem, Snapshot, Status};
 use serde_json::Value;
 use tokio::time::timeout;
 use tower_lsp::Client;
@@ -79,7 +79,9 @@ impl Publisher {
         let at_hand =
             state.last_edit.as_ref().and_then(|(file, at)| snapshot.function_at(file, *at));
         drop(state);
-        self.shared.warm(at_hand);
+        // Until its facts are in, the cores are better spent on those.
+        let is_solved = |it: &Function| matches!(it.status(), Status::Solved(_));
+        self.shared.warm(at_hand.filter(|it| is_solved(it) && !it.is_provisional()));
     }
 
     /// Nothing for a snapshot that a change has overtaken, since another is on its way.
