@@ -27,8 +27,8 @@ fn the_reports_example_needs_just_the_cell_at_1() {
     };
     // Every model has the elements that the text names by a constant.
     assert_eq!(cells("a[1] = 1;"), []);
-    let cells = cells("i++; a[i] = 1; i--;");
-    assert!(matches!(cells[..], [Cell::Element { index: 1, .. }]), "{cells:?}");
+    // Otherwise refinement adds it, as the one that the first write reaches.
+    assert_eq!(cells("i++; a[i] = 1; i--;"), [Cell::Last { site: 0 }]);
 }
 
 #[test]
