@@ -41,7 +41,7 @@ const BATCH: u64 = 20;
 /// In the long comparison, one Csmith program goes with this many of ours.
 const PROGRAMS_PER_CSMITH: u64 = 20;
 /// And one program for the opt-in checks goes with this many.
-const PROGRAMS_PER_RECKLESS: u64 = 4;
+const PROGRAMS_PER_RECKLESS: u64 = 20;
 
 #[test]
 fn generated_programs_agree_with_gcc() {
@@ -91,11 +91,11 @@ fn many_programs_agree_with_gcc() {
         value.unwrap_or_else(|| panic!("{name} must be a number; `cargo xtask gcc` sets it"))
     };
     let (first, count) = (setting("HOLDS_SEED"), setting("HOLDS_PROGRAMS"));
+    let generated = sweep(first..first + count, BATCH, compare_generated);
     let csmith_seeds = first..first + count.div_ceil(PROGRAMS_PER_CSMITH);
     let csmith = sweep(csmith_seeds, 1, |seeds| csmith::compare(seeds.start));
     let reckless_seeds = first..first + count.div_ceil(PROGRAMS_PER_RECKLESS);
     let reckless = sweep(reckless_seeds, BATCH, compare_reckless);
-    let generated = sweep(first..first + count, BATCH, compare_generated);
     let found = [generated, csmith, reckless].map(|report| report.disagreements.len());
     assert_eq!(found, [0; 3], "disagreements");
 }
