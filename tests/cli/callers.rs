@@ -138,3 +138,29 @@ fn a_question_without_an_answer_says_why() {
         assert!(run.stderr.contains(cause), "{arguments}: {}", run.stderr);
     }
 }
+
+#[test]
+fn called_with_covers_every_depth_of_a_double_recursion() {
+    let text = "int level;
+static int f(int n, int m) {
+    int before = level;
+    if (n >= 6) {
+        return 2;
+    }
+    level++;
+    int left = f(n + 1, m);
+    assert((long)left - (long)before <= 511);
+    int right = f(n + 1, m + n);
+    level--;
+    return left + right + 2;
+}
+void tick(int);
+void g(unsigned long n) { tick(1); f(n, 0); }
+";
+    // Both calls are made with any `n` down to -1 at least, and with a negative `m`.
+    let report = Scratch::with(&[("a.c", text)]).json("--engines fixpoint a.c");
+    for call in &report["functions"][0]["called_with"].as_array().unwrap()[..2] {
+        assert!(has(&call["facts"], "n <= 6"), "{call}");
+        assert!(!call["facts"].to_string().contains("m >= "), "{call}");
+    }
+}

@@ -94,7 +94,9 @@ impl Generator {
             }
             (6, _) if self.spicy() => self.heap_declaration(),
             (7, _) if self.spicy() => {
-                let (ty, name) = (self.integer_type(), self.fresh("kept"));
+                // The instrumenter moves it to file scope, which a batch of programs shares.
+                let name = format!("{}_{}", self.fresh("kept"), self.seed);
+                let ty = self.integer_type();
                 self.line(format!("static {ty} {name} = 1;"));
                 self.scope.add_scalar(&name, ty);
             }

@@ -16,6 +16,8 @@ use crate::{Builtin, Fact};
 
 /// Offsets up to this are taken out of a positive part, where that changes no value.
 const MAX_OFFSET: i32 = 4;
+/// No run gets near a bound with a larger number in it.
+const MAX_NUMBER_BITS: usize = 64;
 
 /// A recursive function's costs are `known` already, from its SCC.
 pub fn analyse(
@@ -130,6 +132,9 @@ impl Counts<'_, '_> {
 }
 
 fn estimate(cost: &Cost, vocabulary: &Vocabulary) -> Option<Estimate> {
+    let whole = cost.0.numerator();
+    let mut numbers = whole.summands().iter().map(|it| &it.1).chain([whole.constant()]);
+    numbers.all(|it| it.bits() <= MAX_NUMBER_BITS).then_some(())?;
     Some(Estimate {
         value: phrase(&recentred(cost).unwrap_or(cost.clone()), vocabulary)?,
         growth: cost.growth(),

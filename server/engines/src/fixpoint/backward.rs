@@ -152,7 +152,7 @@ impl<'a, D: Domain> Coreach<'a, D> {
         let solved = if self.values.fuel == 0 {
             Err(OutOfFuel)
         } else {
-            self.values.solve(&mut self.system, &entry)
+            self.values.solve_checked(&mut self.system, &entry)
         };
         solved.unwrap_or_else(|OutOfFuel| self.system.reach.frames[frame].states[entry.1].clone())
     }

@@ -286,7 +286,7 @@ impl<D: Domain> Reach<D> {
             let model = &functions[function].model;
             let mut states = vec![None; model.node_count];
             for node in &model.paths.order {
-                states[*node] = values.solve(&mut system, &(frame, *node))?;
+                states[*node] = values.solve_checked(&mut system, &(frame, *node))?;
             }
             let callees = model.edges.iter().enumerate().filter_map(|(index, edge)| {
                 let entered = system.enter(frame, index, states[edge.from].as_ref()?)?;

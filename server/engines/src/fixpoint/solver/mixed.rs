@@ -44,12 +44,14 @@ pub fn solve<S: System>(
                 if is_point {
                     let (old, hints) =
                         (values.value(index, 0), system.hints(&values.entries[index].unknown));
-                    now_narrowing |= new.is_below(old);
+                    let is_below = new.is_below(old);
+                    now_narrowing |= is_below;
                     new = if now_narrowing {
                         old.narrow(&new, hints)
                     } else {
                         old.widen(&new, hints)
                     };
+                    values.doubtful.extend((now_narrowing && !is_below).then_some(index));
                 }
                 now_narrowing |= !values.set(index, 0, new);
                 if now_narrowing != narrowing && index > limit {

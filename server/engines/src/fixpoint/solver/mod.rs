@@ -73,6 +73,8 @@ pub struct Values<S: System> {
     entries: Vec<Entry<S>>,
     indices: FxHashMap<S::Unknown, Index>,
     queue: BTreeSet<Index>,
+    /// Those that narrowing has left short of their right-hand sides.
+    doubtful: BTreeSet<Index>,
     /// Whose right-hand side is being evaluated, and in which phase.
     reader: (Index, usize),
     solver: LocalSolver,
@@ -82,8 +84,8 @@ pub struct Values<S: System> {
 
 impl<S: System> Values<S> {
     pub fn new(solver: LocalSolver, fuel: usize) -> Self {
-        let (entries, indices, queue) = Default::default();
-        Self { entries, indices, queue, reader: (0, 0), solver, fuel }
+        let (entries, indices, queue, doubtful) = Default::default();
+        Self { entries, indices, queue, doubtful, reader: (0, 0), solver, fuel }
     }
 
     /// After an error, the assignment must not be used again.
@@ -97,6 +99,33 @@ impl<S: System> Values<S> {
             }
         }
         Ok(self.value(index, phase).clone())
+    }
+
+    /// Like [`Self::solve`], and then widens until each value is above its right-hand side again.
+    ///
+    /// TSMP narrows while unknowns of higher priority still grow. Where that makes a right-hand side
+    /// move to another context, it can keep a bound that held only of their earlier values.
+    pub fn solve_checked(
+        &mut self,
+        system: &mut S,
+        unknown: &S::Unknown,
+    ) -> Result<S::Value, OutOfFuel> {
+        self.solve(system, unknown)?;
+        self.queue.append(&mut self.doubtful);
+        while let Some(index) = self.dequeue(0) {
+            match self.evaluate(system, index, 0)? {
+                Ok(new) if new.is_below(self.value(index, 0)) => {}
+                Ok(new) => {
+                    let hints = system.hints(&self.entries[index].unknown);
+                    self.set(index, 0, self.value(index, 0).widen(&new, hints));
+                }
+                Err(Unsolved(needed)) => {
+                    self.set(needed, 0, S::Value::bottom());
+                    self.queue.extend([index, needed]);
+                }
+            }
+        }
+        self.solve(system, unknown)
     }
 
     /// For right-hand sides.
