@@ -152,15 +152,13 @@ fn an_included_c_file_is_no_unit_of_its_own() {
 }
 
 #[test]
-fn an_amalgamation_counts_only_if_its_parts_need_it() {
-    let all = "#define N 1\n#include \"a.c\"\n#include \"b.c\"\n";
-    let a = "#include <assert.h>\n#ifndef N\n#define N 2\n#endif\n\
-             static void s(int x) { assert(x == 2); }\nvoid f(void) { s(N); }";
-    let b = |body| format!("#include <assert.h>\nvoid g(void) {{ {body} }}");
-    let scratch = Scratch::with(&[("all.c", all), ("a.c", a), ("b.c", &b(""))]);
-    assert_eq!(scratch.verdicts("."), "proved");
-    assert_eq!(scratch.verdicts("all.c"), "fails");
-    scratch.write("b.c", b("s(2);"));
+fn the_parts_of_an_amalgamation_share_their_statics() {
+    let scratch = Scratch::with(&[
+        ("all.c", "#include \"a.c\"\n#include \"b.c\"\n"),
+        ("h.h", "static void s(int x);"),
+        ("a.c", "#include \"h.h\"\nstatic void s(int x) { assert(x); }\nvoid f(void) { s(1); }"),
+        ("b.c", "#include \"h.h\"\nvoid g(void) { s(0); }"),
+    ]);
     assert_eq!(scratch.verdicts("."), "fails");
 }
 

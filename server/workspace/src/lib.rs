@@ -4,7 +4,6 @@
 //! and a [`Session`] again after each change. Both give the same results for the same text.
 //! Use them, and their snapshots, on a thread from [`spawn`].
 
-mod amalgamation;
 mod batch;
 mod digest;
 mod files;

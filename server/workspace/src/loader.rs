@@ -11,12 +11,12 @@ use std::sync::Arc;
 use holds_syntax::Frontend;
 use rustc_hash::FxHashMap;
 
+use crate::Problem;
 use crate::files::{Files, Identity};
 use crate::limits::{LINKED_BYTES, LINKED_FILES};
 use crate::program::{Program, Source};
 use crate::project::{Overrides, PROJECT_FILES, Project, Projects, is_c_source, nearness};
 use crate::threads::panic_message;
-use crate::{Problem, amalgamation};
 
 /// Files that were asked for, and are linked together.
 pub struct Group {
@@ -86,21 +86,13 @@ impl Loader {
     ) -> Vec<Arc<Source>> {
         let (asked, headers): (Vec<_>, Vec<_>) = group.asked.iter().partition(|it| is_c_source(it));
         let others = if group.whole_project { self.others(group) } else { Vec::new() };
-        let sources = (asked.into_iter().map(|path| (path, true)))
-            .chain(others.into_iter().map(|path| (path, false)));
-        let mut candidates = Vec::from_iter(sources.map(|(path, is_asked)| {
-            let is_built = group.project.compiles(path, &self.files);
-            (path, is_asked, amalgamation::parts(path, &self.files).filter(|_| !is_built))
-        }));
-        candidates.sort_by_key(|(.., parts)| parts.is_some());
-        candidates.extend(headers.into_iter().map(|path| (path, true, None)));
+        let candidates = (asked.into_iter().map(|path| (path, true)))
+            .chain(others.into_iter().map(|path| (path, false)))
+            .chain(headers.into_iter().map(|path| (path, true)));
         let mut units: BTreeMap<Identity, Arc<Source>> = BTreeMap::new();
-        for (path, is_asked, parts) in candidates {
+        for (path, is_asked) in candidates {
             let identity = self.files.identity(path);
-            let unit = |part: &PathBuf| units.get(&self.files.identity(part)).map(Arc::as_ref);
-            let parts: Option<Vec<_>> = parts.and_then(|parts| parts.iter().map(unit).collect());
             if units.contains_key(&identity)
-                || parts.is_some_and(|parts| amalgamation::stand_apart(&parts, &self.files))
                 || (!is_c_source(path)
                     && units.values().any(|it| it.identities.contains(&identity)))
             {

@@ -96,10 +96,6 @@ impl Files {
         Ok(self.buffer(path)?.text().clone())
     }
 
-    pub fn has_draft(&self, file: &Identity) -> bool {
-        self.drafts.contains_key(file)
-    }
-
     pub fn exists(&self, path: &Path) -> bool {
         !matches!(self.text(path), Err(ReadError::Missing | ReadError::NotAFile))
     }
