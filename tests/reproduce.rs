@@ -3,8 +3,11 @@
 use std::path::Path;
 use std::process::Command;
 
+/// In seconds of CPU time.
+const RUN_LIMIT: u32 = 10;
+
 /// What it wrote to its standard error as it stopped. Absent if it says that it cannot force the
-/// failure. Undefined behaviour traps, unless it is what the reproducer is about.
+/// failure, or warns of a long run and meets the limit. Undefined behaviour traps, unless it is what the reproducer is about.
 pub fn reproduce(file: &Path) -> Result<Option<String>, String> {
     let text = std::fs::read_to_string(file).map_err(|cause| cause.to_string())?;
     let command =
@@ -22,7 +25,11 @@ pub fn reproduce(file: &Path) -> Result<Option<String>, String> {
     if text.contains(" * It cannot force") {
         return Ok(None);
     }
-    let ran = Command::new(folder.join("a.out")).current_dir(folder).output().unwrap();
+    let run = format!("ulimit -St {RUN_LIMIT} && exec ./a.out");
+    let ran = Command::new("sh").args(["-c", &run]).current_dir(folder).output().unwrap();
+    if ran.status.to_string().contains("SIGXCPU") && text.contains(" * It may run for") {
+        return Ok(None);
+    }
     let complaint = String::from_utf8_lossy(&ran.stderr).into_owned();
     let has_aborted = ran.status.to_string().contains("SIGABRT");
     // The sanitiser does not watch a call through a null pointer.

@@ -108,6 +108,15 @@ fn a_reproducer_says_what_it_cannot_force() {
 }
 
 #[test]
+fn a_reproducer_warns_of_a_long_run() {
+    let program = "void f(void) { long i = 0; while (i < 1L << 60) i++; assert(i == 0); }";
+    let folder = Scratch::with(&[("a.c", program)]);
+    folder.run("--reproducers out a.c");
+    let text = std::fs::read_to_string(folder.path("out/a-1.c")).unwrap();
+    assert!(text.contains("It may run for very long"), "{text}");
+}
+
+#[test]
 fn a_reproducer_replaces_only_another_one() {
     let folder = Scratch::with(&[("a.c", SUM), ("out/a-6.c", "mine"), ("file", "")]);
     for _ in 0..2 {

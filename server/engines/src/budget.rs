@@ -227,6 +227,8 @@ pub const MAX_RANKING_PHASES: usize = 4;
 /// How many inputs a bound may draw on, and of how many linear terms it may be the maximum.
 pub const MAX_BOUND_BASES: usize = 12;
 pub const MAX_BOUND_FACES: usize = 5;
+/// No run gets near a bound with a larger number in it, so it is not shown.
+pub const MAX_BOUND_NUMBER_BITS: usize = 64;
 /// A function with more tests does not get them tried as invariants.
 pub const MAX_BOUNDING_TESTS: usize = 32;
 

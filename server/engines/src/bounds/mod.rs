@@ -78,6 +78,8 @@ pub enum Obstacle {
     Call(CallId),
     /// The function's recursion, whose depth has no bound.
     Recursion,
+    /// The bound that was found has a number too large to mean anything.
+    Astronomical,
     /// A budget ran out, or the engine that finds bounds is off.
     Unfinished,
 }

@@ -10,14 +10,13 @@ use super::flow::{Flow, Ghost};
 use super::laps::Spot;
 use super::stored::{Costs, Estimates};
 use super::{Bound, Bounds, Estimate, LoopBound, Obstacle, Resource};
+use crate::budget::MAX_BOUND_NUMBER_BITS;
 use crate::facts::{Namer, Vocabulary};
 use crate::memory::Footprint;
 use crate::{Builtin, Fact};
 
 /// Offsets up to this are taken out of a positive part, where that changes no value.
 const MAX_OFFSET: i32 = 4;
-/// No run gets near a bound with a larger number in it.
-const MAX_NUMBER_BITS: usize = 64;
 
 /// A recursive function's costs are `known` already, from its SCC.
 pub fn analyse(
@@ -68,14 +67,14 @@ pub fn analyse(
             _ => phrase(&potential.cost().scaled(&potential.divisor, &Int::ONE), &vocabulary),
         });
         let iterations =
-            counts.iterations(head, &vocabulary).and_then(|it| estimate(&it, &vocabulary));
+            counts.iterations(head, &vocabulary).and_then(|it| estimate(&it, &vocabulary).ok());
         LoopBound { iterations, variant }
     });
     let loops = loops.collect();
     add_lengths(&mut on_entry, counts.flow);
     let resources = estimates.into_iter().map(|(resource, (lower, upper))| {
-        let upper = upper.and_then(|it| estimate(&it, &on_entry).ok_or(Obstacle::Unfinished));
-        (resource, Bound { upper, lower: lower.and_then(|it| estimate(&it, &on_entry)) })
+        let upper = upper.and_then(|it| estimate(&it, &on_entry));
+        (resource, Bound { upper, lower: lower.and_then(|it| estimate(&it, &on_entry).ok()) })
     });
     (costs, Bounds { resources: resources.collect(), loops })
 }
@@ -131,14 +130,14 @@ impl Counts<'_, '_> {
     }
 }
 
-fn estimate(cost: &Cost, vocabulary: &Vocabulary) -> Option<Estimate> {
+fn estimate(cost: &Cost, vocabulary: &Vocabulary) -> Result<Estimate, Obstacle> {
     let whole = cost.0.numerator();
     let mut numbers = whole.summands().iter().map(|it| &it.1).chain([whole.constant()]);
-    numbers.all(|it| it.bits() <= MAX_NUMBER_BITS).then_some(())?;
-    Some(Estimate {
-        value: phrase(&recentred(cost).unwrap_or(cost.clone()), vocabulary)?,
-        growth: cost.growth(),
-    })
+    if numbers.any(|it| it.bits() > MAX_BOUND_NUMBER_BITS) {
+        return Err(Obstacle::Astronomical);
+    }
+    let value = phrase(&recentred(cost).unwrap_or(cost.clone()), vocabulary);
+    Ok(Estimate { value: value.ok_or(Obstacle::Unfinished)?, growth: cost.growth() })
 }
 
 /// A polynomial in `max(0, n - 1)` and the like as one in `max(0, n)`, if the two are always equal.

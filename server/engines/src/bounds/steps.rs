@@ -50,11 +50,12 @@ impl Counts<'_, '_> {
         self.with_copies(edge, cost, own)
     }
 
-    /// In another order of evaluation, the edge may come before a call that never returns.
+    /// In another order of evaluation, the edge may come before a call that never returns. That
+    /// happens once, even in a loop, unless the operand has a loop of its own.
     fn with_copies(&mut self, edge: usize, cost: &Cost, own: Cost) -> Found {
         let is_repeated = !self.flow.around(self.flow.model().edges[edge].from).is_empty();
         self.flow.copies(edge).skip(1).try_fold(own, |all, copy| {
-            let is_in_cycle = !self.flow.around(self.flow.model().edges[copy].from).is_empty();
+            let is_in_cycle = !self.flow.around(self.flow.model().edges[copy].to).is_empty();
             let once = self
                 .before(copy, cost)
                 .filter(|_| !is_in_cycle)

@@ -143,6 +143,10 @@ impl<'a> Reproducer<'a> {
             caveats
                 .push("It cannot force a stack deep enough for this run: see `ulimit -s`.".into());
         }
+        if run.has_leaps {
+            caveats
+                .push("It may run for very long: holds crossed a part by its closed form.".into());
+        }
         let check = match &self.check.demand {
             Demand::Call { requirement, .. } => requirement,
             Demand::Own(_) | Demand::Budget { .. } => at,

@@ -56,7 +56,7 @@ pub fn bounds_headline(function: &Function) -> Option<String> {
             let formula = inline(most).map(|it| format!(" · at most {it} {noun}"));
             Some(format!("{}{} · terminates", growth(most.growth), formula.unwrap_or_default()))
         }
-        Err(Obstacle::Unfinished) => None,
+        Err(Obstacle::Unfinished | Obstacle::Astronomical) => None,
         Err(cause) => {
             Some(format!("no bound found for {}", culprit(function, *cause)).replace('`', ""))
         }
@@ -120,7 +120,7 @@ pub fn obstacle(function: &Function, obstacle: Obstacle) -> Prose {
         (Obstacle::Unfinished, Status::Solved(report)) => {
             report.shortfall.as_ref().map_or(culprit, shortfall)
         }
-        (Obstacle::Unfinished, _) => culprit,
+        (Obstacle::Unfinished | Obstacle::Astronomical, _) => culprit,
     }
 }
 
@@ -129,7 +129,9 @@ pub fn obstacle_span(function: &Function, obstacle: Obstacle) -> Option<Span> {
     match obstacle {
         Obstacle::Loop(index) => Some(function.source().loops.get(index)?.keyword),
         Obstacle::Call(call) => Some(function.source().calls.get(call.index())?.callee),
-        Obstacle::Jump | Obstacle::Recursion | Obstacle::Unfinished => None,
+        Obstacle::Jump | Obstacle::Recursion | Obstacle::Astronomical | Obstacle::Unfinished => {
+            None
+        }
     }
 }
 
@@ -146,6 +148,7 @@ fn culprit(function: &Function, obstacle: Obstacle) -> Prose {
         }
         Obstacle::Jump => Prose::new("a cycle made with ").code("goto"),
         Obstacle::Recursion => Prose::new("the recursion of ").code(function.name()),
+        Obstacle::Astronomical => Prose::new("the only one found is too large to be of use"),
         Obstacle::Unfinished => Prose::new("the search for bounds was cut short, or needs the ")
             .code("cra")
             .words(" engine"),
