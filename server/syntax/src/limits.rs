@@ -33,5 +33,7 @@ pub const CLAUSE_BUILT_INS: usize = 12;
 
 /// Units whose leading includes are kept in their parsed state.
 pub const CACHED_PREAMBLES: usize = 8;
+/// Units that are kept parsed and lowered around the body that is being edited.
+pub const CACHED_EDITED_UNITS: usize = 4;
 /// Spellings kept before the caches start afresh.
 pub const CACHED_ATOMS: usize = 1_000_000;

@@ -98,10 +98,28 @@ pub struct FunctionSource {
     /// Indexed by [`holds_ir::CallId`].
     pub calls: Vec<CallSource>,
     /// In the order of their spans. Empty in a system header.
-    pub values: Vec<ValueSource>,
+    pub values: Arc<[ValueSource]>,
     /// The node at which each statement starts, in the order of the text, so the outer one first.
     /// Empty in a system header.
-    pub statements: Vec<(Span, NodeId)>,
+    pub statements: Arc<[(Span, NodeId)]>,
+}
+
+impl FunctionSource {
+    pub(crate) fn move_spans(&mut self, moved: impl Fn(Span) -> Span) {
+        let Self { name, definition, body, checks, loops, calls, values, statements, .. } = self;
+        let spans = [name, definition, body].into_iter();
+        let spans = spans.chain(checks.iter_mut().map(|it| &mut it.span));
+        let spans = spans.chain(calls.iter_mut().flat_map(|it| [&mut it.callee, &mut it.call]));
+        let of_loops =
+            loops.iter_mut().flat_map(|it| [&mut it.keyword, &mut it.header, &mut it.statement]);
+        spans.chain(of_loops).for_each(|span| *span = moved(*span));
+        if values.iter().any(|it| moved(it.span) != it.span) {
+            Arc::make_mut(values).iter_mut().for_each(|it| it.span = moved(it.span));
+        }
+        if statements.iter().any(|it| moved(it.0) != it.0) {
+            Arc::make_mut(statements).iter_mut().for_each(|it| it.0 = moved(it.0));
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

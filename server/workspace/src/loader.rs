@@ -38,6 +38,13 @@ pub struct Loader {
     sources: FxHashMap<PathBuf, Arc<Source>>,
 }
 
+/// A file's last translation.
+struct Earlier {
+    source: Arc<Source>,
+    /// No file that it read or looked for has changed.
+    is_current: bool,
+}
+
 impl Loader {
     /// Adds `file` to the group of its project.
     pub fn group(&mut self, groups: &mut Vec<Group>, file: &Path) {
@@ -47,8 +54,11 @@ impl Loader {
 
     pub fn load(&mut self, groups: &[Group], entry: Option<&str>) -> Vec<Arc<Program>> {
         let changed = self.files.take_changed();
-        let mut earlier = std::mem::take(&mut self.sources);
-        earlier.retain(|_, source| changed.iter().all(|it| !source.depends_on.contains(it)));
+        let earlier = std::mem::take(&mut self.sources).into_iter().map(|(path, source)| {
+            let is_current = changed.iter().all(|it| !source.depends_on.contains(it));
+            (path, Earlier { source, is_current })
+        });
+        let mut earlier = FxHashMap::from_iter(earlier);
         let mut programs = Vec::new();
         for group in groups {
             let sources = self.translate_group(group, &mut earlier);
@@ -82,7 +92,7 @@ impl Loader {
     fn translate_group(
         &mut self,
         group: &Group,
-        earlier: &mut FxHashMap<PathBuf, Arc<Source>>,
+        earlier: &mut FxHashMap<PathBuf, Earlier>,
     ) -> Vec<Arc<Source>> {
         let (asked, headers): (Vec<_>, Vec<_>) = group.asked.iter().partition(|it| is_c_source(it));
         let others = if group.whole_project { self.others(group) } else { Vec::new() };
@@ -152,17 +162,27 @@ impl Loader {
         &mut self,
         path: &Path,
         project: &Project,
-        earlier: &mut FxHashMap<PathBuf, Arc<Source>>,
+        earlier: &mut FxHashMap<PathBuf, Earlier>,
     ) -> Result<Arc<Source>, Problem> {
         let options = project.options(path, &self.overrides, &self.files);
-        let source = match earlier.remove(path).filter(|source| source.options == options) {
-            Some(source) => source,
-            None => {
+        let source = match earlier.remove(path).filter(|it| it.source.options == options) {
+            Some(Earlier { source, is_current: true }) => source,
+            earlier => {
                 let buffer =
                     self.files.buffer(path).map_err(|it| Problem::unreadable(path, &it))?;
                 let run = || {
-                    let translation = self.frontend.translate(path, &buffer, &options, &self.files);
-                    Arc::new(Source::new(translation, options, &self.files))
+                    let (earlier, files) = (earlier.as_ref().map(|it| &*it.source), &self.files);
+                    let translation = match earlier {
+                        Some(it) => self.frontend.retranslate(
+                            &it.translation,
+                            path,
+                            &buffer,
+                            &options,
+                            files,
+                        ),
+                        None => self.frontend.translate(path, &buffer, &options, files),
+                    };
+                    Arc::new(Source::new(translation, options, files, earlier))
                 };
                 panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| {
                     self.frontend = Frontend::default();

@@ -26,7 +26,12 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(translation: Translation, options: Options, files: &Files) -> Self {
+    pub fn new(
+        translation: Translation,
+        options: Options,
+        files: &Files,
+        earlier: Option<&Self>,
+    ) -> Self {
         let identities =
             Vec::from_iter(translation.files.iter().map(|it| files.identity(&it.path)));
         let missing = translation.missing.iter().map(|path| files.identity(path));
@@ -37,7 +42,7 @@ impl Source {
             }
         }
         Self {
-            profile: UnitProfile::new(&translation),
+            profile: UnitProfile::new(&translation, earlier.map(|it| &it.profile)),
             depends_on: identities.iter().cloned().chain(missing).collect(),
             sources_of_procedures,
             vocabulary: OnceLock::new(),

@@ -10,7 +10,7 @@ use crate::types::Type;
 use crate::{CheckSource, Span};
 
 /// A function, or an object of static storage.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Entity {
     pub name: Name,
     pub linkage: Linkage,
@@ -44,7 +44,17 @@ pub enum Defined {
     Function,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// Initialisers are told apart by their addresses.
+impl PartialEq for Defined {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Initialized(own), Self::Initialized(other)) => Arc::ptr_eq(own, other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Traits {
     pub noreturn: bool,
     pub returns_twice: bool,

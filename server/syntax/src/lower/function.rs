@@ -1,6 +1,7 @@
 //! The state of lowering one function, and the procedure that comes of it.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use holds_ir as ir;
 use holds_ir::{Access, Action, Base, LocalId, NodeId, Place, Procedure, Scalar};
@@ -63,16 +64,17 @@ pub struct Lowering<'a, 's> {
     pub refusal: Option<String>,
 }
 
+#[derive(Clone)]
 pub struct Lowered {
-    pub procedure: Procedure,
+    pub procedure: Arc<Procedure>,
     pub map: SourceMap,
 }
 
 /// The lists of a [`crate::FunctionSource`].
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SourceMap {
-    pub values: Vec<ValueSource>,
-    pub statements: Vec<(Span, NodeId)>,
+    pub values: Arc<[ValueSource]>,
+    pub statements: Arc<[(Span, NodeId)]>,
     pub checks: Vec<CheckSource>,
     pub loops: Vec<LoopSource>,
     pub calls: Vec<CallSource>,
@@ -149,7 +151,7 @@ impl<'a, 's> Lowering<'a, 's> {
         let (values, statements) = self.source_map();
         let (checks, check_sources) = self.checks.into_iter().unzip();
         Ok(Lowered {
-            procedure: Procedure {
+            procedure: Arc::new(Procedure {
                 symbol,
                 locals: self.locals,
                 parameter_count: body.parameters.len(),
@@ -159,10 +161,10 @@ impl<'a, 's> Lowering<'a, 's> {
                 checks,
                 loops,
                 unsequenced: self.unsequenced,
-            },
+            }),
             map: SourceMap {
-                values,
-                statements,
+                values: values.into(),
+                statements: statements.into(),
                 checks: check_sources,
                 loops: self.loops.iter().map(|(_, it)| it.source.clone()).collect(),
                 calls: self.calls,

@@ -16,9 +16,11 @@ mod initializer;
 mod order;
 mod pending;
 mod place;
+mod reusable;
 mod statement;
 mod symbols;
 mod unit;
 mod value;
 
+pub use reusable::Reusable;
 pub use unit::lower;

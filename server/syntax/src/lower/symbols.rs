@@ -45,6 +45,10 @@ impl<'a> Symbols<'a> {
         }
     }
 
+    pub fn without_mentions(&self) -> Self {
+        Self::new(self.program, self.atoms, self.extra_checks, self.unit.clone())
+    }
+
     pub fn entity(&self, id: EntityId) -> &'a Entity {
         &self.program.entities[id.0]
     }
@@ -82,10 +86,15 @@ impl<'a> Symbols<'a> {
     /// The symbol, whose definition is now needed.
     pub fn mention(&mut self, id: EntityId) -> Symbol {
         let id = self.resolve(id);
+        self.require(id);
+        self.symbol(id)
+    }
+
+    /// `id` is already resolved.
+    pub fn require(&mut self, id: EntityId) {
         if self.mentioned.insert(id) {
             self.pending.push(id);
         }
-        self.symbol(id)
     }
 
     pub fn is_static_local(&self, symbol: &Symbol) -> bool {

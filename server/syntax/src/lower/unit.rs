@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::data;
 use super::function::{Lowered, Lowering, SourceMap};
+use super::reusable::Reusable;
 use super::symbols::Symbols;
 use crate::ast::{Defined, EntityId, Function, Item, Linkage};
 use crate::parse::{Program, StandIn};
@@ -20,6 +21,7 @@ pub fn lower(
     sources: Sources,
     atoms: &Interner,
     options: &Options,
+    reusable: &mut Reusable,
 ) -> Translation {
     for &(name, target) in &sources.weak {
         if let Some(id) = program.linked.get(&atoms[name]) {
@@ -41,7 +43,7 @@ pub fn lower(
         notes: Vec::new(),
     };
     builder.mention_roots();
-    builder.lower_mentioned();
+    builder.lower_mentioned(reusable);
     let mut used_notes = std::mem::take(&mut builder.notes);
     let (unit, functions) = builder.finish();
     let Sources { files, missing, mut notes, .. } = sources;
@@ -100,7 +102,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn lower_mentioned(&mut self) {
+    fn lower_mentioned(&mut self, reusable: &mut Reusable) {
         let mut definitions: FxHashMap<EntityId, Vec<(&Item, &Function)>> = FxHashMap::default();
         for item in &self.symbols.program.items {
             if let Some(function) = &item.function {
@@ -128,7 +130,7 @@ impl<'a> Builder<'a> {
                         Err(format!("it calls `{name}` before its definition can be seen"))
                     }
                     (None, Ok(body)) => {
-                        Lowering::new(&mut self.symbols, body).function(function, item.position)
+                        reusable.lower(&mut self.symbols, (function, body), item.position)
                     }
                 };
                 if lowered.is_err() {
@@ -188,7 +190,7 @@ impl<'a> Builder<'a> {
             }
             let (procedure, map) = match lowered {
                 Ok(Lowered { procedure, map }) => {
-                    unit.procedures.push(Arc::new(procedure));
+                    unit.procedures.push(procedure);
                     (Ok(unit.procedures.len() - 1), map)
                 }
                 Err(reason) => (

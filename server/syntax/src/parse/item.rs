@@ -10,7 +10,7 @@ use super::declarator::{Declarator, Naming, Parameters, adjusted};
 use super::entity::unknown_function;
 use super::scope::Binding;
 use super::specifier::Storage;
-use super::{FunctionState, Parsed, Parser};
+use super::{FunctionState, Parsed, Parser, Program};
 use crate::NoteKind;
 use crate::ast::{Body, Defined, EntityId, Function, Item, Linkage, Stmt};
 use crate::token::{Atom, Token};
@@ -25,32 +25,42 @@ pub struct Header {
 }
 
 impl Parser<'_> {
-    pub(super) fn items(&mut self) {
-        let surplus_brace = self.has_surplus_brace();
+    pub(super) fn items(&mut self, mut watched: Option<usize>) -> Option<Program> {
+        let (surplus_brace, mut before_watched) = (self.has_surplus_brace(), None);
         self.program.ends_broken = false;
-        while self.at < self.tokens.len() {
-            let start = self.at;
-            self.function = FunctionState::default();
-            self.lengths.clear();
-            self.typing.variables.clear();
-            let mut header = None;
-            let mut outcome = self.item(&mut header);
-            if surplus_brace && matches!(outcome, Ok(Some(_))) && self.ends_early(start) {
-                outcome = Err("it has one `}` too many".into());
+        while let Some(first) = self.tokens.get(self.at) {
+            if watched == Some(self.at) {
+                before_watched = Some(self.program_so_far());
             }
-            self.program.ends_broken = outcome.is_err();
-            match outcome {
-                Ok(Some(body)) => self.add_item(start, header, Ok(body)),
-                Ok(None) => {}
-                Err(reason) => self.skip_item(start, header, reason),
-            }
-            let names: Vec<_> = self.function.undeclared.drain(..).map(|it| (it, false)).collect();
-            if !names.is_empty() {
-                self.program.items.push(Arc::new(Item { function: None, position: 0, names }));
-            }
-            self.program.item_count += 1;
+            self.next_item(surplus_brace);
+            let is_system = self.context.sources.files[usize::from(first.file)].system;
+            watched = watched.filter(|_| is_system || !self.program.ends_broken);
         }
         self.drop_unread_clauses();
+        before_watched
+    }
+
+    pub(super) fn next_item(&mut self, surplus_brace: bool) {
+        let start = self.at;
+        self.function = FunctionState::default();
+        self.lengths.clear();
+        self.typing.variables.clear();
+        let mut header = None;
+        let mut outcome = self.item(&mut header);
+        if surplus_brace && matches!(outcome, Ok(Some(_))) && self.ends_early(start) {
+            outcome = Err("it has one `}` too many".into());
+        }
+        self.program.ends_broken = outcome.is_err();
+        match outcome {
+            Ok(Some(body)) => self.add_item(start, header, Ok(body)),
+            Ok(None) => {}
+            Err(reason) => self.skip_item(start, header, reason),
+        }
+        let names: Vec<_> = self.function.undeclared.drain(..).map(|it| (it, false)).collect();
+        if !names.is_empty() {
+            self.program.items.push(Arc::new(Item { function: None, position: 0, names }));
+        }
+        self.program.item_count += 1;
     }
 
     /// Gives the body if the item defines a function.

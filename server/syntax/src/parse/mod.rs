@@ -19,6 +19,7 @@ mod initializer;
 mod item;
 mod library;
 mod primary;
+mod reading;
 mod recovery;
 mod scope;
 mod source;
@@ -32,6 +33,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use acsl::StandIn;
 pub use builtin::is_builtin;
+pub use reading::Reading;
 
 use crate::ast::{
     Annotations, Entity, EntityId, Expr, Item, Label, LabelId, SwitchLabels, VariableId,
@@ -66,7 +68,7 @@ pub struct Program {
     lacks_declarations: bool,
     contracts: Arc<[Contract<Clause>]>,
     scopes: Scopes,
-    item_count: usize,
+    pub item_count: usize,
     enumerations: u32,
 }
 
@@ -89,8 +91,23 @@ impl Program {
         }
     }
 
-    /// Reads further items.
-    pub fn extend(mut self, output: &Output, context: Context) -> Self {
+    /// Reads further items. Also gives the program before the one that starts at the token `watched`,
+    /// unless one of the user's before it is broken, since that may have read into it.
+    pub fn extend(
+        self,
+        output: &Output,
+        context: Context,
+        watched: Option<usize>,
+    ) -> (Self, Option<Self>) {
+        self.read(output, context, |parser| parser.items(watched))
+    }
+
+    fn read<T>(
+        mut self,
+        output: &Output,
+        context: Context,
+        work: impl FnOnce(&mut Parser) -> T,
+    ) -> (Self, T) {
         let types = Types { records: std::mem::take(&mut self.types.records), ..self.types };
         let contracts = self.contracts.clone();
         let mut parser = Parser {
@@ -115,10 +132,9 @@ impl Program {
             deepest: 0,
             mode: Mode::default(),
         };
-        parser.items();
-        let contracts =
-            parser.contracts.iter().map(|it| it.map(|&clause| clause.clone())).collect();
-        Self { types: parser.typing.types, contracts, ..parser.program }
+        let result = work(&mut parser);
+        let contracts = parser.owned_contracts();
+        (Self { types: parser.typing.types, contracts, ..parser.program }, result)
     }
 }
 
@@ -184,6 +200,15 @@ struct FunctionState {
 }
 
 impl Parser<'_> {
+    fn owned_contracts(&self) -> Arc<[Contract<Clause>]> {
+        self.contracts.iter().map(|it| it.map(|&clause| clause.clone())).collect()
+    }
+
+    fn program_so_far(&self) -> Program {
+        let (types, contracts) = (self.typing.types.clone(), self.owned_contracts());
+        Program { types, contracts, ..self.program.clone() }
+    }
+
     fn in_mode<T>(&mut self, mode: Mode, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.mode, mode);
         let result = read(self);

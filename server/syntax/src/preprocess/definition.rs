@@ -12,6 +12,13 @@ pub struct Macro {
     pub standard: bool,
 }
 
+/// Each `#define` makes a macro of its own.
+impl PartialEq for Macro {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 #[derive(Debug)]
 pub struct Piece {
     /// The token itself, or the first of those that spell the piece.

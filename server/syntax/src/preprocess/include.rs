@@ -144,7 +144,9 @@ impl Preprocessor<'_> {
         let frame = Frame::new(file, lexed, search_next, self.frame.depth + 1);
         let outer = std::mem::replace(&mut self.frame, frame);
         let renumbering = std::mem::take(&mut self.state.renumbering);
+        let length = self.output.tokens.len();
         self.read_frame();
+        self.watch_inclusion(file, length);
         (self.frame, self.state.renumbering) = (outer, renumbering);
     }
 

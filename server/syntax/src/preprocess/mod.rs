@@ -13,6 +13,7 @@ mod dynamic;
 mod expansion;
 mod headers;
 mod include;
+mod opening;
 mod pragma;
 mod predefined;
 mod substitution;
@@ -26,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use annotation::Clause;
 pub use headers::built_in_headers;
 pub use include::{Directory, Lexed, LexedFiles, search_path};
+pub use opening::{Opening, Watch};
 
 use crate::token::{Atom, Interner, Kind, Token};
 use crate::{FileId, Files, Note, NoteKind, Options, SourceFile, Span, limits};
@@ -34,7 +36,7 @@ use directive::Conditional;
 use expansion::Context;
 
 /// The files of a unit, and what went wrong in them.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Sources {
     pub files: Vec<SourceFile>,
     /// For each file, where the main file first includes it.
@@ -64,7 +66,7 @@ impl Sources {
 }
 
 /// All that one stretch of the main file leaves for the next.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct State {
     pub sources: Sources,
     macros: FxHashMap<Atom, Arc<Macro>>,
@@ -81,7 +83,7 @@ pub struct State {
 }
 
 /// The effect of `#line` on the current file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Renumbering {
     shift: i64,
     name: Option<Atom>,
@@ -114,6 +116,7 @@ pub struct Environment<'a> {
     pub lexed: &'a mut LexedFiles,
     /// The names of asserts.
     pub asserts: &'a [Atom],
+    pub watch: Option<&'a mut Watch>,
 }
 
 pub struct Preprocessor<'a> {
@@ -211,6 +214,7 @@ impl<'a> Preprocessor<'a> {
             }
             _ => {}
         }
+        self.watch_token(token);
         if token.has(Token::EXPANDED) {
             let (site, _) = self.site;
             (token.file, token.start, token.end) = (site.file.0 as u16, site.start, site.end);

@@ -77,7 +77,7 @@ pub enum Length {
     Incomplete,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Signature {
     pub result: Type,
     /// Absent without a prototype.
@@ -88,7 +88,7 @@ pub struct Signature {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RecordId(pub u32);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Shape {
     Void,
     Int(Integer),
@@ -101,7 +101,7 @@ pub enum Shape {
     Opaque(Option<(u32, u32)>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Type {
     pub shape: Shape,
     /// Those of an array stand on its elements.

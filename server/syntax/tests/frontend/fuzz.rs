@@ -12,6 +12,7 @@ use holds_ir::interpreter::{Interpreter, Limits, NoInputs, Program, Value};
 use holds_syntax::{Buffer, Frontend, Options, Translation};
 use walkdir::WalkDir;
 
+use crate::editing::{Follower, INCLUDERS};
 use crate::{Headers, on_large_stack, text};
 
 const PIECES: &str = "\n#define A(x, ...) x##__VA_ARGS__ #x __VA_OPT__(,) A\n¦\n#define n (n\n¦A(¦\
@@ -44,9 +45,16 @@ fn words(text: &str) -> Vec<&str> {
 
 fn mutant(corpus: &[String], seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let [mut own, other] = [0; 2].map(|_| words(&corpus[random.usize(..corpus.len())]));
+    let [own, other] = [0; 2].map(|_| &corpus[random.usize(..corpus.len())]);
+    let changes = 1 << random.u8(..5);
+    mutate(own, other, changes, &mut random)
+}
+
+/// Words are inserted from the text itself, from `other` and from [`PIECES`].
+fn mutate(text: &str, other: &str, changes: usize, random: &mut Rng) -> String {
+    let (mut own, other) = (words(text), words(other));
     let pieces = Vec::from_iter(PIECES.split('¦'));
-    for _ in 0..1 << random.u8(..5) {
+    for _ in 0..changes {
         let at = random.usize(..=own.len());
         let removed = at..own.len().min(at + random.usize(..3));
         let mut stretch = |from: &[&str], most: usize| {
@@ -84,10 +92,15 @@ fn examine(translation: &Translation) -> usize {
     translation.unit.procedures.len()
 }
 
+/// The first seed, and how many there are.
+fn seeds(runs: u64) -> (u64, u64) {
+    let number = |name, default| env::var(name).map_or(default, |it| it.parse().expect(name));
+    (number("FUZZ_SEED", 0), number("FUZZ_RUNS", runs))
+}
+
 #[test]
 fn no_text_breaks_the_front_end() {
-    let number = |name, default| env::var(name).map_or(default, |it| it.parse().expect(name));
-    let (corpus, first, runs) = (corpus(), number("FUZZ_SEED", 0), number("FUZZ_RUNS", 300));
+    let (corpus, (first, runs)) = (corpus(), seeds(300));
     let (mut lowered, mut broken) = (0, Vec::new());
     on_large_stack(|| {
         let mut warm = Frontend::default();
@@ -114,4 +127,28 @@ fn no_text_breaks_the_front_end() {
     let seeds = Vec::from_iter(broken.iter().map(|it| it.0));
     assert!(seeds.is_empty(), "FUZZ_SEED in {seeds:?}; the first is:\n{}", broken[0].1);
     assert!(lowered >= runs, "the mutants are too broken to reach the lowering");
+}
+
+#[test]
+fn no_edit_of_a_body_leaves_a_stale_translation() {
+    const EDITS: usize = 6;
+    let (corpus, (first, runs), mut reused) = (corpus(), seeds(30), 0);
+    for seed in first..first + runs {
+        let mut random = Rng::with_seed(seed);
+        let [text, other] = [0; 2].map(|_| &corpus[random.usize(..corpus.len())]);
+        let mut follower = Follower::new(INCLUDERS[random.usize(..INCLUDERS.len())]);
+        on_large_stack(|| {
+            follower.edit(text);
+            let bodies = follower.last.functions.iter().map(|it| it.body);
+            let own = bodies.filter(|it| *follower.last.file(it.file).text == **text);
+            let own = Vec::from_iter(own.map(|it| it.range()).filter(|it| it.len() >= 2));
+            let Some(body) = random.choice(own) else { return };
+            let (before, after) = (&text[..=body.start], &text[body.end - 1..]);
+            for _ in 0..EDITS {
+                let inside = mutate(&text[body.start + 1..body.end - 1], other, 1, &mut random);
+                reused += u64::from(follower.edit(&[before, &inside, after].concat()));
+            }
+        });
+    }
+    assert!(reused >= runs, "only {reused} edits were read alone");
 }

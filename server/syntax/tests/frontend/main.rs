@@ -1,6 +1,7 @@
 //! Tests of the front end through its public interface. Lowering is judged by running the IR.
 
 mod checks;
+mod editing;
 mod fuzz;
 mod programs;
 mod recovery;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use holds_ir::{Base, Callee, Datum, Expr, Global, Place, Procedure, Symbol, Unit};
 use holds_syntax::Translation;
+use rustc_hash::FxHashMap;
 
 use crate::digest::Digest;
 use crate::project::is_c_source;
@@ -33,11 +34,18 @@ pub struct UnitProfile {
 }
 
 impl UnitProfile {
-    pub fn new(translation: &Translation) -> Self {
+    /// The procedures that it shares with `earlier` are not read again.
+    pub fn new(translation: &Translation, earlier: Option<&Self>) -> Self {
+        let known = earlier.into_iter().flat_map(|it| &it.procedures);
+        let known = FxHashMap::from_iter(known.map(|it| (Arc::as_ptr(&it.procedure), it)));
+        let profile = |procedure| match known.get(&Arc::as_ptr(procedure)) {
+            Some(&known) => known.clone(),
+            None => Arc::new(profile(procedure)),
+        };
         let unit = &translation.unit;
         let initial = unit.globals.iter().flat_map(|it| initial_values(it));
         Self {
-            procedures: unit.procedures.iter().map(|it| Arc::new(profile(it))).collect(),
+            procedures: unit.procedures.iter().map(profile).collect(),
             global_digests: unit.globals.iter().map(Digest::of).collect(),
             addressed: initial.filter_map(address_of).cloned().collect(),
             apart_from_main: apart_from_main(translation),

@@ -20,12 +20,9 @@ pub fn link(files: &[&str], entry: Option<&str>) -> Plan {
     let profiles = Vec::from_iter(files.iter().enumerate().map(|(index, text)| {
         let (path, buffer) = (format!("/{index}.c"), Buffer::new(*text));
         let options = Options::default();
-        UnitProfile::new(&Frontend::default().translate(
-            path.as_ref(),
-            &buffer,
-            &options,
-            &NoHeaders,
-        ))
+        let translation =
+            Frontend::default().translate(path.as_ref(), &buffer, &options, &NoHeaders);
+        UnitProfile::new(&translation, None)
     }));
     Plan::link(&Vec::from_iter(&profiles), entry)
 }
