@@ -1,5 +1,5 @@
 -- A user's session in headless Neovim, with editors/neovim/holds.lua installed and holds on PATH.
--- It runs in a folder that has sum.c. Every wait is for a condition, never for a time.
+-- It runs in a folder that has sum.c, and $CLANGD names clangd. Every wait is for a condition.
 
 -- Only a broken run waits this long.
 local GIVE_UP_MS = 90000
@@ -98,6 +98,23 @@ end)
 step("a fix clears the diagnostic", function()
   vim.api.nvim_set_current_line("    assert(s != -1);")
   assert(#final_diagnostics() == 0, "a diagnostic is left")
+end)
+
+step("beside clangd, only clangd reports a syntax error", function()
+  local clangd = { name = "clangd", cmd = { vim.env.CLANGD, "--background-index=false" } }
+  vim.lsp.buf_attach_client(0, vim.lsp.start_client(clangd))
+  vim.api.nvim_set_current_line("    assert(s != 10);")
+  vim.api.nvim_buf_set_lines(0, -1, -1, false, { "int broken(int x) { return x +; }" })
+  local function errors_from(source)
+    return vim.tbl_filter(function(diagnostic)
+      return diagnostic.source == source and diagnostic.severity <= vim.diagnostic.severity.WARN
+    end, vim.diagnostic.get(0))
+  end
+  eventually("an error from each server", function()
+    return #errors_from("clang") == 1 and #errors_from("holds") == 1
+  end)
+  assert(errors_from("clang")[1].lnum == vim.fn.line("$") - 1, "clangd's is on another line")
+  assert(errors_from("holds")[1].message:find("fails for n = 4", 1, true), "ours is another")
 end)
 
 for _, each in ipairs(steps) do

@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use xshell::cmd;
 
-use crate::package::{LICENCES, Packages, RELEASE, Z3_NOTICE};
+use crate::package::{LICENCES, OTHER_NOTICES, Packages, RELEASE, Z3_NOTICE};
 use crate::project::Project;
 use crate::{system, z3};
 
@@ -33,16 +33,21 @@ pub fn packages(project: &Project, Packages { vsix, tarball }: &Packages) -> Res
     let scratch = shell.create_temp_dir()?;
     let home = shell.create_dir(scratch.path().canonicalize()?.join("my höme"))?;
     cmd!(shell, "tar --extract --file {tarball} --directory {home}").quiet().run()?;
-    unpacked(project, "the tarball", &home.join(RELEASE))?;
+    unpacked(project, "the tarball", &home.join(RELEASE), &["tree-sitter"])?;
 
     cmd!(shell, "python3 -m zipfile --extract {vsix} {home}").quiet().run()?;
     let server = home.join("extension/server");
     // Python drops the modes. The test in VS Code shows that installing keeps them.
     cmd!(shell, "chmod +x {server}/holds").quiet().run()?;
-    unpacked(project, "the VSIX", &server)
+    unpacked(project, "the VSIX", &server, &["tree-sitter", "vscode-languageclient"])
 }
 
-fn unpacked(project: &Project, name: &str, folder: &Path) -> Result<()> {
+fn unpacked(project: &Project, name: &str, folder: &Path, dependencies: &[&str]) -> Result<()> {
+    let notices = project.shell.read_file(folder.join(OTHER_NOTICES))?;
+    for dependency in dependencies {
+        let is_heading = |line: &str| line.starts_with("========") && line.contains(dependency);
+        ensure!(notices.lines().any(is_heading), "{name} lacks the licence of {dependency}");
+    }
     for notice in LICENCES.into_iter().chain([Z3_NOTICE]) {
         let text = project.shell.read_file(folder.join(notice))?;
         ensure!(text.contains("License"), "{notice} in {name} is no licence");

@@ -3,6 +3,7 @@
 mod checks;
 mod installed;
 mod neovim;
+mod notices;
 mod npm;
 mod package;
 mod project;

@@ -10,7 +10,7 @@ use crate::project::Project;
 use crate::system;
 
 pub fn test(project: &Project, server: &Path) -> Result<()> {
-    system::require(&[system::NEOVIM])?;
+    system::require(&[system::NEOVIM, system::CLANGD])?;
     let (shell, root) = (&project.shell, &project.root);
     let scratch = shell.create_temp_dir()?;
     let home = scratch.path();
@@ -26,6 +26,7 @@ pub fn test(project: &Project, server: &Path) -> Result<()> {
         .env_clear()
         .env(crate::CACHE_VARIABLE, "")
         .env("HOME", home)
+        .env("CLANGD", which::which("clangd")?)
         .env("PATH", server.parent().context("the server is in no folder")?)
         .quiet()
         .run()

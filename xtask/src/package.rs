@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::cmd;
 
+use crate::notices::{self, Dependency};
 use crate::project::Project;
 use crate::{npm, system, z3};
 
@@ -12,6 +13,7 @@ use crate::{npm, system, z3};
 pub const RELEASE: &str = concat!("holds-", env!("CARGO_PKG_VERSION"), "-linux-x64");
 pub const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 pub const Z3_NOTICE: &str = "Z3-LICENSE.txt";
+pub const OTHER_NOTICES: &str = "THIRD-PARTY-LICENSES.txt";
 /// What the tarball has besides the program.
 const GUIDES: [&str; 5] = ["README.md", "docs", "editors/emacs", "editors/helix", "editors/neovim"];
 
@@ -33,7 +35,8 @@ pub fn both(project: &Project, server: &Path, folder: &Path) -> Result<Packages>
 pub fn vsix(project: &Project, server: &Path, output: &Path) -> Result<()> {
     let (shell, extension) = (&project.shell, npm::extension(project)?);
     let _inside = shell.push_dir(&extension);
-    stage(project, server, &extension.join("server"))?;
+    let bundled = notices::npm_packages(project, &extension)?;
+    stage(project, server, bundled, &extension.join("server"))?;
     cmd!(shell, "npm run --silent build").quiet().run()?;
     cmd!(shell, "npm run --silent package -- --target linux-x64 --out {output}").quiet().run()?;
     Ok(shell.remove_path("server")?)
@@ -43,7 +46,7 @@ fn tarball(project: &Project, server: &Path, output: &Path) -> Result<()> {
     let shell = &project.shell;
     let scratch = shell.create_temp_dir()?;
     let (scratch, folder) = (scratch.path(), scratch.path().join(RELEASE));
-    stage(project, server, &folder)?;
+    stage(project, server, Vec::new(), &folder)?;
     cmd!(shell, "cp --recursive --parents {GUIDES...} {folder}").quiet().run()?;
     cmd!(shell, "tar --create --gzip --file {output} --directory {scratch}")
         .args(["--sort=name", "--owner=0", "--group=0", "--numeric-owner", "--mode=go=rX", RELEASE])
@@ -52,12 +55,15 @@ fn tarball(project: &Project, server: &Path, output: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Fills `folder` with the program, the Z3 that it finds beside itself, and the licences of both.
-fn stage(project: &Project, server: &Path, folder: &Path) -> Result<()> {
+/// Fills `folder` with the program, the Z3 that it finds beside itself, and the licences of these
+/// and of what else is `bundled`.
+fn stage(project: &Project, server: &Path, bundled: Vec<Dependency>, folder: &Path) -> Result<()> {
     system::require(&[system::STRIP])?;
     let shell = &project.shell;
     shell.remove_path(folder)?;
     shell.write_file(folder.join(Z3_NOTICE), z3::NOTICE)?;
+    let dependencies = Vec::from_iter(notices::crates(project)?.into_iter().chain(bundled));
+    shell.write_file(folder.join(OTHER_NOTICES), notices::text(&dependencies)?)?;
     for licence in LICENCES {
         shell.copy_file(project.root.join(licence), folder)?;
     }

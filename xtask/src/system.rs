@@ -19,6 +19,7 @@ pub const PIP: Package = Package {
 pub const NPM: Package = Package { name: "npm", is_present: || on_path("npm") };
 pub const STRIP: Package = Package { name: "binutils", is_present: || on_path("strip") };
 pub const NEOVIM: Package = Package { name: "neovim", is_present: || on_path("nvim") };
+pub const CLANGD: Package = Package { name: "clangd", is_present: || on_path("clangd") };
 pub const Z3: Package =
     Package { name: "libz3-dev", is_present: || Path::new("/usr/include/z3.h").exists() };
 /// They validate SARIF, and the URIs in it.
@@ -45,13 +46,13 @@ pub const FOR_WP: [Package; 3] = [
     Package { name: "why3", is_present: || on_path("why3") },
     Package { name: "z3", is_present: || on_path("z3") },
 ];
-pub const FOR_TESTS: [Package; 15] = {
+pub const FOR_TESTS: [Package; 16] = {
     let [frama_c, why3, prover] = FOR_WP;
     let ([csmith, headers], [chromium, compiler, make]) = (CSMITH, FOR_VSCODE);
     let [schemas, uris] = FOR_SARIF;
     [
-        GCC, PIP, NPM, STRIP, NEOVIM, schemas, uris, csmith, headers, chromium, compiler, make,
-        frama_c, why3, prover,
+        GCC, PIP, NPM, STRIP, NEOVIM, CLANGD, schemas, uris, csmith, headers, chromium, compiler,
+        make, frama_c, why3, prover,
     ]
 };
 

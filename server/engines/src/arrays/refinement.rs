@@ -13,11 +13,9 @@ use crate::bounded_index::{Exploration, explore, open_members};
 use crate::budget::{
     ARRAYS_WORK, MAX_ARRAY_SITES, MAX_SYMBOLIC_CELLS, MAX_TRACKED_CELLS, MODEL_WORK_PER_NODE,
 };
-use crate::execution::replay;
+use crate::execution::{Draw, Repeat, Witness, replay};
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::Model;
-use crate::program::Program;
-use crate::witness::{Draw, Repeat, Witness};
+use crate::model::{Model, Program};
 use crate::{Appeal, CheckRef, CheckSite, Engine, Finding, Job};
 
 const FAR_FROM_NULL: u32 = 1 << 30;

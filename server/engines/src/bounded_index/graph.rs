@@ -11,10 +11,8 @@ use holds_logic::{Formula, Symbol, Symbols, Term};
 use super::piece::Piece;
 use crate::budget::{MAX_INTERFACE_INPUTS, MAX_JOINED_FRAMES};
 use crate::fixpoint::{Constraint, Domain, Precision, Product, Reach};
-use crate::model::{Model, Obligation, Plainness};
+use crate::model::{Function, Model, Obligation, Plainness, Program, Transition};
 use crate::paths::Node;
-use crate::program::{Function, Program};
-use crate::transition::Transition;
 use crate::{CheckRef, Job, Member};
 
 /// No model has so many variables.

@@ -21,8 +21,7 @@ use self::query::Means;
 pub use self::search::{Exploration, explore, open_members, proofs, witnesses};
 use self::summaries::Summaries;
 use crate::budget::{INDEX_WORK, MAX_INDEXED_EDGES};
-use crate::model::Plainness;
-use crate::program::{Function, Program};
+use crate::model::{Function, Plainness, Program};
 use crate::{Job, Member};
 
 pub fn is_small(members: &[&Member]) -> bool {

@@ -12,9 +12,8 @@ use super::query::{Means, Query};
 use super::summaries::Summaries;
 use super::{is_small, means, unfolding};
 use crate::budget::{INDEX_PIECES, SEARCH_WORK};
-use crate::model::Obligation;
-use crate::program::Program;
-use crate::witness::Witness;
+use crate::execution::Witness;
+use crate::model::{Obligation, Program};
 use crate::{CheckRef, Engine, Finding, Job, Member};
 
 /// The checks for which an inductive underapproximation has no failing run.

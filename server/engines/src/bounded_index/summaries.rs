@@ -14,7 +14,7 @@ use super::graph::{Graph, Point, expected};
 use super::piece::Piece;
 use super::query::{Means, Query};
 use crate::budget::{INDEX_PIECES, MAX_INDEX};
-use crate::program::call_graph;
+use crate::model::call_graph;
 
 pub struct Summaries {
     /// For each function that is called, states on entry with outputs that it can return from them.

@@ -1,15 +1,15 @@
 use holds_ir::CheckId;
 
 use super::*;
+use crate::execution::{Crossing, Witness};
 use crate::testing::Source;
-use crate::witness::{Crossing, Witness};
 use crate::{CheckRef, CheckSite, Finding};
 
 /// About the last check of the last function, from the first function.
 fn ask<T>(text: &str, question: impl Fn(&Job, &[CheckRef]) -> Vec<(CheckRef, T)>) -> Option<T> {
     let mut job = Source::new(text).job();
     for member in &job.members {
-        let summary = crate::Summary::of_effects(crate::summary::Effects::any());
+        let summary = crate::Summary::of_effects(crate::interface::summary::Effects::any());
         job.callees.insert(member.procedure.symbol.clone(), summary.into());
     }
     let last = job.members.iter().rfind(|it| !it.procedure.checks.is_empty()).unwrap();
@@ -28,7 +28,7 @@ fn a_failure_a_million_calls_deep_is_found_by_one_leap() {
         int g(int n) { if (n <= 0) return 0; int r = g(n - 1) + 2; assert(r != 2000000); return r; }";
     let witness = ask(text, witnesses).unwrap();
     assert_eq!(inputs(&witness), "1000000");
-    assert!(matches!(witness.leaps[..], [crate::witness::Leap { crossing: Crossing::Call, .. }]));
+    assert!(matches!(witness.leaps[..], [crate::execution::Leap { crossing: Crossing::Call, .. }]));
 }
 
 #[test]

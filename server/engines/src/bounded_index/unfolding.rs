@@ -8,8 +8,8 @@ use holds_logic::{Formula, Int, Solver, Symbol, Term, Valuation};
 use super::graph::{Graph, Kind, Point, Step, expected, is_expected};
 use super::piece::{Piece, Reason};
 use crate::budget::{MAX_UNFOLDED_STEPS, UNFOLDING_WORK};
-use crate::transition::Transition;
-use crate::witness::{Crossing, Draw, Leap, Repeat, Witness};
+use crate::execution::{Crossing, Draw, Leap, Repeat, Witness};
+use crate::model::Transition;
 
 type State = BTreeMap<Symbol, Int>;
 

@@ -12,9 +12,8 @@ use super::Resource;
 use super::cost::Cost;
 use super::counts::{Counts, Found};
 use super::flow::{Flow, Ghost};
-use crate::model::Charge;
+use crate::model::{Charge, Transition};
 use crate::paths::Evaluation;
-use crate::transition::Transition;
 
 /// What an edge does to the balance.
 struct Entry {

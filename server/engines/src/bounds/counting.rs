@@ -7,8 +7,8 @@ use holds_logic::{Domain, Formula, Int, Term};
 use super::flow::Ghost;
 use super::ranking::Potential;
 use crate::cra::Transitions;
+use crate::model::Transition;
 use crate::paths::{Algebra, Node};
-use crate::transition::Transition;
 
 /// What is known of the counters over any number of laps of one cycle.
 #[derive(Default)]

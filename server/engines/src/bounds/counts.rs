@@ -14,8 +14,8 @@ use super::flow::{Flow, Ghost};
 use super::laps::{Laps, Spot, Work};
 use super::ranking::Potential;
 use super::steps::works;
+use crate::model::Transition;
 use crate::paths::Node;
-use crate::transition::Transition;
 
 pub type Found = Result<Cost, Obstacle>;
 

@@ -9,10 +9,8 @@ use super::Obstacle;
 use super::cost::Cost;
 use super::extent::Extent;
 use crate::cra::{Iteration, Transitions};
-use crate::model::{Charge, Model};
+use crate::model::{Charge, Function, Model, Transition};
 use crate::paths::Node;
-use crate::program::Function;
-use crate::transition::Transition;
 
 /// No model has so many variables. Those beyond a model's own are live everywhere.
 const FIRST_GHOST: usize = 1 << 20;

@@ -11,8 +11,8 @@ use super::extent::Extent;
 use super::flow::{Flow, Ghost};
 use super::ranking::{Ranker, distances};
 use crate::budget::{MAX_RANKED_BODY, RANKING_WORK};
+use crate::model::Transition;
 use crate::paths::{Evaluation, Node, PathExpressions};
-use crate::transition::Transition;
 
 /// A place whose visits are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,8 +7,8 @@ use super::counts::{Counts, least};
 use super::laps::Spot;
 use super::ranking::{Potential, Ranker, positive_part};
 use crate::budget::MAX_RANKING_PHASES;
+use crate::model::Transition;
 use crate::paths::Node;
-use crate::transition::Transition;
 
 impl Counts<'_, '_> {
     /// A test that no lap changes splits the cycle in two.

@@ -8,7 +8,7 @@ use holds_logic::{
 use super::cost::Cost;
 use crate::budget::{MAX_DISTANCES, MAX_POTENTIALS};
 use crate::facts::mentions_type_limit;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// A larger number in a potential comes from the width of a type.
 const MAX_FACTOR_BITS: usize = 24;

@@ -18,9 +18,8 @@ use super::ranking::{Potential, Ranker, distances, positive_part};
 use super::stored::{Costs, Estimates};
 use super::tree::Shape;
 use crate::cra::star;
+use crate::model::{Program, Transition};
 use crate::paths::Evaluation;
-use crate::program::Program;
-use crate::transition::Transition;
 use crate::{Job, Member};
 
 /// The state on entry to any member: which one it is, and the inputs of all.

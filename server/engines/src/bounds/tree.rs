@@ -11,7 +11,7 @@ use super::extent::Extent;
 use super::recursion::Activation;
 use super::stored::Estimates;
 use super::{Obstacle, Resource};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// Of the tree of activations below one call.
 pub struct Shape {

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use holds_ir::{CheckKind, Clause, Procedure};
 use holds_logic::Formula;
 
-use crate::checks::{Answer, Checks};
-use crate::model::{Model, Obligation};
+use crate::model::{Model, Obligation, Transition};
 use crate::paths::Node;
-use crate::transition::Transition;
+use crate::portfolio::checks::{Answer, Checks};
 use crate::{CheckSite, Engine};
 
 /// Formulas over the state at each loop's head.

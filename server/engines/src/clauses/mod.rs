@@ -18,9 +18,8 @@ pub use self::appeal::apart;
 pub use self::hints::{Hints, add_lemmas, invariants};
 pub use self::plain::plain;
 use crate::bounds::Measure;
-use crate::conclusions::Conclusions;
-use crate::model::Model;
-use crate::transition::Transition;
+use crate::model::{Model, Transition};
+use crate::portfolio::conclusions::Conclusions;
 use crate::{Facts, Finding, Job, Member, Report, Summary};
 
 pub fn plain_job(job: &Job) -> Job {

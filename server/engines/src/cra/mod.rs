@@ -14,9 +14,8 @@ use holds_logic::{Formula, Solver, Symbols};
 pub use self::newton::{Newton, called};
 pub use self::star::star;
 use crate::budget::LOOP_WORK;
-use crate::model::Liveness;
+use crate::model::{Liveness, Transition};
 use crate::paths::{Algebra, Node};
-use crate::transition::Transition;
 
 /// What stands for any number of iterations of a loop.
 pub enum Iteration<'a> {

@@ -7,7 +7,7 @@ use holds_ir::{LocalId, NodeId, Symbol};
 use holds_logic::Int;
 
 use super::picks::{Domain, Pick, Picks};
-use crate::witness::{Draw, Repeat};
+use super::{Draw, Repeat};
 
 pub fn number(value: &Int) -> i128 {
     i128::try_from(value).or_else(|_| u128::try_from(value).map(|it| it as i128)).unwrap_or(0)

@@ -20,8 +20,10 @@ mod stage;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod witness;
 
 pub use code::{Code, Start};
 pub use counterexample::{Choice, Chosen, Counterexample, Event, FailingRun, Lap, Role};
 pub use replay::replay;
 pub use search::search;
+pub use witness::{Crossing, Draw, Leap, Repeat, Witness};

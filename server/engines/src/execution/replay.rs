@@ -12,9 +12,8 @@ use super::describe::{counterexample, describe};
 use super::guide::{Cursor, Guide, INPUT, number};
 use super::stage::Stage;
 use super::trace::Tracer;
-use super::{Choice, Chosen, Counterexample, Lap, Role, names};
+use super::{Choice, Chosen, Counterexample, Crossing, Draw, Lap, Leap, Role, Witness, names};
 use crate::budget::{CALL_FUEL, FIRST_RUN_FUEL, SHRINK_STEPS};
-use crate::witness::{Crossing, Draw, Leap, Witness};
 use crate::{Appeal, CheckRef, CheckSite, Engine, Finding};
 
 /// [`Finding::Fails`] if the witness leads to a run that fails the check.

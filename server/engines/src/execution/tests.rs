@@ -2,9 +2,10 @@
 
 use holds_ir::{Access, Base, CheckId, Expr, LocalId, NodeId, Place, Procedure, Symbol};
 
-use super::{Chosen, Code, Counterexample, Event, Start, replay};
+use super::{
+    Chosen, Code, Counterexample, Crossing, Draw, Event, Leap, Repeat, Start, Witness, replay,
+};
 use crate::testing::Source;
-use crate::witness::{Crossing, Draw, Leap, Repeat, Witness};
 use crate::{Appeal, CheckRef, CheckSite, Engine, Finding};
 
 const FAR: i64 = 1_000_000_000;

@@ -4,9 +4,8 @@ use holds_ir::interpreter::{Observer, View};
 use holds_ir::{Action, CallId, NodeId, Procedure, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::{Event, names};
+use super::{Crossing, Event, names};
 use crate::budget::MAX_PATH_STEPS;
-use crate::witness::Crossing;
 
 /// What matters of a procedure's nodes.
 struct Map {

@@ -9,7 +9,7 @@ use super::Vocabulary;
 use super::selection::{is_natural, mentions_type_limit, preference};
 use super::slicing::path_taken;
 use crate::budget::{MAX_CASES, MAX_CONDITION_LITERALS};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// A path's conditions beyond this many are not tried.
 const MAX_PATH_CONDITIONS: usize = 14;

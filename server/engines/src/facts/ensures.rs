@@ -9,8 +9,7 @@ use super::lines::lines;
 use super::selection::drop_implied;
 use crate::Fact;
 use crate::budget::{DESCRIBED_FORMULA, DESCRIPTION_WORK, MAX_OUTPUTS_SHOWN};
-use crate::model::Model;
-use crate::transition::Transition;
+use crate::model::{Model, Transition};
 
 pub struct Postconditions {
     pub facts: Vec<Fact>,

@@ -13,7 +13,7 @@ use super::selection::{faces, relations};
 use super::slicing::path_taken;
 use crate::Fact;
 use crate::budget::MAX_CONVEX_DIMENSIONS;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// How many paths to the head are solved for their equations.
 const MAX_PATHS: usize = 3;

@@ -18,9 +18,8 @@ use crate::budget::{
 };
 use crate::clauses::Hints;
 use crate::cra::{Iteration, Transitions};
-use crate::model::{Liveness, Model};
+use crate::model::{Liveness, Model, Transition};
 use crate::paths::{Evaluation, Node};
-use crate::transition::Transition;
 
 /// The variables that each loop's invariants may mention, which slicing must keep: those that the
 /// loop uses, and the locals that their first values come from.

@@ -6,7 +6,7 @@ use super::Vocabulary;
 use super::comparison::add_chained;
 use super::selection::{drop_implied, faces, is_natural, preference, relations};
 use crate::Fact;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 const MAX_VARIABLES: usize = 4;
 const MAX_FACTS: usize = 4;

@@ -5,7 +5,7 @@
 
 use holds_logic::{Atom, Formula, Monomial, Shape, Symbol, Term};
 
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// Those that can be written with `variables` alone.
 pub fn polynomial_equations(state: &Transition, variables: &[Symbol]) -> Vec<Formula> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use holds_logic::{Cube, Formula, Model, Symbol, Term, implicant};
 
 use crate::budget::MAX_CUBE;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// What the path that `model` takes through `state` says of the `kept` variables, with `subjects`
 /// standing for their values after. Parts that no hidden symbol links to a subject are left out.

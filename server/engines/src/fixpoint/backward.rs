@@ -11,8 +11,8 @@ use super::solver::{Lattice, OutOfFuel, System, Unsolved, Values};
 use super::transfer::{Band, Step, is_of_model};
 use crate::LocalSolver;
 use crate::budget::BACKWARD_FUEL;
+use crate::model::Function;
 use crate::paths::Node;
-use crate::program::Function;
 
 /// A function, one of its nodes, and what the state there must meet.
 pub type Goal = (usize, Node, Formula);

@@ -15,9 +15,8 @@ use super::solver::{Contexts, Lattice, OutOfFuel, System, Unsolved, Values};
 use super::transfer::{Band, Step};
 use crate::LocalSolver;
 use crate::budget::{CONSTANT_CONTEXTS, FIXPOINT_FUEL, MAX_FRAMES, PRECISE_CONTEXTS};
-use crate::model::{Edge, Model, OpenCall};
+use crate::model::{Edge, Function, Model, OpenCall};
 use crate::paths::Node;
-use crate::program::Function;
 
 #[derive(Clone, Copy)]
 pub struct Precision {

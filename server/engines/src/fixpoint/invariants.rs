@@ -12,10 +12,8 @@ use super::domain::{Constraint, Domain, Intervals, Product, States};
 use super::forward::{Precision, Reach};
 use super::transfer::Step;
 use crate::budget::{MAX_HEAD_RELATIONS, MAX_RELATIONAL_EDGES};
-use crate::model::{Model, Obligation};
+use crate::model::{Function, Model, Obligation, Transition};
 use crate::paths::Node;
-use crate::program::Function;
-use crate::transition::Transition;
 use crate::{Engine, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

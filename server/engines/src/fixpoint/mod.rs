@@ -8,6 +8,7 @@ mod forward;
 mod invariants;
 mod needs;
 mod solver;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod transfer;
@@ -18,4 +19,5 @@ pub use forward::{Precision, Reach};
 pub use invariants::{Decision, Invariants};
 pub use needs::needs;
 pub use solver::Lattice;
+pub use survey::{CallSite, Stack, Stacks, Survey};
 pub use transfer::{Band, Step, is_of_model};

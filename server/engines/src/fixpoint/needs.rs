@@ -9,8 +9,7 @@ use super::domain::{Constraint, Domain, Product};
 use super::forward::Reach;
 use super::invariants::Decision;
 use crate::Settings;
-use crate::model::Obligation;
-use crate::program::Function;
+use crate::model::{Function, Obligation};
 
 const MAX_TRIED: usize = 4;
 

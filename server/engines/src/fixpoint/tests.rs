@@ -5,8 +5,7 @@ use holds_logic::{Formula, Symbol, Term};
 
 use super::domain::Linear;
 use super::*;
-use crate::model::Meaning;
-use crate::program::Program;
+use crate::model::{Meaning, Program};
 use crate::testing::Source;
 use crate::{LocalSolver, Survey};
 

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::domain::{Constraint, Domain, Empty, Linear};
 use crate::budget::{MAX_CASE_SPLITS, MAX_REFINED_FORMULA};
-use crate::model::Model;
-use crate::transition::Transition;
+use crate::model::{Model, Transition};
 
 /// Symbols beyond those of any model.
 #[derive(Clone, Copy)]

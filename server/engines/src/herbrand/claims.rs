@@ -11,7 +11,7 @@ use super::operator::Operator;
 use super::scalars::Scalars;
 use crate::Engine;
 use crate::budget::HERBRAND_WORK;
-use crate::checks::{Answer, Checks};
+use crate::portfolio::checks::{Answer, Checks};
 
 /// Where a condition is judged, and the conditions whose truth is known there.
 #[derive(Clone)]

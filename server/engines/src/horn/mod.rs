@@ -12,7 +12,7 @@ use crate::budget::{
     GUESSES_WORK, HORN_WORK, MAX_GUESSED_SYSTEM, MAX_HORN_CHECKS, MAX_HORN_CLAUSES,
     MAX_SPACER_SYSTEM,
 };
-use crate::program::Program;
+use crate::model::Program;
 use crate::{Appeal, CheckRef, Lemma};
 
 /// The checks that are proved, each with what its proof assumes of loops and of callees.

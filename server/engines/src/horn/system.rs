@@ -9,7 +9,7 @@ use holds_logic::{Application, Clause, Formula, Symbol, Term};
 
 use crate::bounded_index::{Graph, Point, expected};
 use crate::budget::{MAX_LEMMAS_SHOWN, MAX_LINE_WIDTH};
-use crate::transition::Transition;
+use crate::model::Transition;
 use crate::{Job, Lemma};
 
 pub struct System<'a> {

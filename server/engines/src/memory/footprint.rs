@@ -6,7 +6,7 @@ use holds_ir::{Access, Action, Argument, Base, Call, Expr, Extent, Location, Pla
 
 use super::library::{Function, Writes, may_convert};
 use super::{Callees, Class, Pointers, Races, Root, Roots, Target, place_at_call};
-use crate::summary::Effects;
+use crate::interface::summary::Effects;
 use crate::{Job, Loss, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -14,7 +14,9 @@ mod liveness;
 mod losses;
 mod order;
 mod outputs;
+mod program;
 mod start;
+mod transition;
 mod translate;
 mod updates;
 mod values;
@@ -29,12 +31,13 @@ pub use liveness::Liveness;
 pub use outputs::is_shallow;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, Walker};
+pub use program::{Function, Program, call_graph};
 use rustc_hash::FxHashMap;
+pub use transition::Transition;
 pub use values::constant;
 
+use crate::interface::summary::Effects;
 use crate::paths::{Cycle, Node, PathExpressions};
-use crate::summary::Effects;
-use crate::transition::Transition;
 use crate::{Callers, CheckRef, Loss};
 
 #[derive(Clone, Debug)]

@@ -6,11 +6,10 @@ use holds_ir::Base;
 use holds_logic::{Formula, Term};
 
 use super::cells::{Cells, Object, stored_type};
-use super::globals;
 use super::updates::speaks_for;
+use super::{Transition, globals};
 use crate::Callers;
 use crate::budget::MAX_SEPARATED_OBJECTS;
-use crate::transition::Transition;
 
 impl Cells<'_> {
     pub fn start(&mut self, callers: Callers) -> Transition {

@@ -11,10 +11,9 @@ use super::cells::{Cells, stored_type};
 use super::order::add_copies;
 use super::updates::{Extent, Store, Stored, forgotten};
 use super::values::converted;
-use super::{Charge, Edge, Model, Obligation, OpenCall, Origin, Purpose};
+use super::{Charge, Edge, Model, Obligation, OpenCall, Origin, Purpose, Transition};
 use crate::memory::{Content, Destination, Footprint, Size, Stability, Write, within};
 use crate::paths::PathExpressions;
-use crate::transition::Transition;
 use crate::{Callers, CheckRef, CheckSite, Loss};
 
 /// An edge before the cells are settled.

@@ -10,8 +10,8 @@ use super::{Analysis, Visit};
 use crate::arrays::ghost::is_ghost;
 use crate::budget::MAX_QUANTIFIED_GUESSES;
 use crate::facts::Vocabulary;
+use crate::model::Transition;
 use crate::paths::Node;
-use crate::transition::Transition;
 
 fn replaced(formula: &Formula, values: &BTreeMap<Symbol, Term>) -> Formula {
     Substitution::new(|symbol| values.get(&symbol).cloned()).formula(formula)

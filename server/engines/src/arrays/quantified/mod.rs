@@ -21,10 +21,8 @@ use crate::budget::{
 use crate::cra::{Iteration, Transitions};
 use crate::facts::{Namer, Vocabulary, observed_variables};
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Meaning, Model, Purpose};
+use crate::model::{Function, Meaning, Model, Purpose, Transition};
 use crate::paths::{Evaluation, Node};
-use crate::program::Function;
-use crate::transition::Transition;
 use crate::{CheckRef, Fact};
 
 #[derive(Default)]

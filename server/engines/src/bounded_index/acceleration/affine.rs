@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use holds_logic::{Arithmetic, Atom, Conjunction, Formula, Literal, Substitution, Symbol, Term};
 
 use crate::budget::MAX_LAP_PERIOD;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 type Map = BTreeMap<Symbol, Term>;
 

@@ -10,7 +10,7 @@ use holds_logic::{Conjunction, Domain, Formula, Literal, Substitution, Symbol, T
 use super::graph::{Graph, Kind, Lap, Point, Step};
 use super::query::Means;
 use crate::budget::{ACCELERATION_WORK, MAX_PROJECTED, projection_work};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// No model has so many variables, with those that are expected.
 const FIRST_PRIMED: usize = 1 << 26;

@@ -11,7 +11,7 @@ use holds_logic::{Conjunction, Formula, Literal, Substitution, Symbol, Symbols, 
 use super::super::query::Means;
 use super::primed;
 use crate::budget::{ACCELERATION_WORK, MAX_OCTAGON_POWERS, MAX_OCTAGON_VARIABLES};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 /// Entry `[i][j]` bounds `v(i) - v(j)`, where `v(2n)` is variable `n` and `v(2n + 1)` its negative.
 type Matrix = Vec<Vec<Option<i128>>>;

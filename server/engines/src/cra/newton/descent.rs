@@ -6,9 +6,8 @@ use holds_logic::{Formula, Solver, Symbols};
 
 use crate::budget::LOOP_WORK;
 use crate::cra::star::star;
+use crate::model::{Program, Transition};
 use crate::paths::{Algebra, Evaluation, Node, PathExpressions};
-use crate::program::Program;
-use crate::transition::Transition;
 
 /// The paths from a caller's entry to one of its calls. It updates the callee's inputs.
 pub struct Descent {

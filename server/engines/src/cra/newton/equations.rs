@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::budget::MAX_EXTENDED_EXPRESSIONS;
-use crate::program::Program;
+use crate::model::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id(usize);

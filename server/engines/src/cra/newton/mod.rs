@@ -22,9 +22,8 @@ use super::star::star;
 use super::{Iteration, Transitions};
 use crate::budget::{LOOP_WORK, MAX_NEWTON_ROUNDS};
 use crate::fixpoint::Invariants;
+use crate::model::{Program, Transition};
 use crate::paths::{Evaluation, Node};
-use crate::program::Program;
-use crate::transition::Transition;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Star {

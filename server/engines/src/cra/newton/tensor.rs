@@ -9,9 +9,7 @@ use std::collections::BTreeMap;
 use holds_logic::{Formula, Substitution, Symbol, Symbols, Term};
 
 use crate::fixpoint::Band;
-use crate::model::Edge;
-use crate::program::Function;
-use crate::transition::Transition;
+use crate::model::{Edge, Function, Transition};
 
 /// What an open call gives each variable of its callee's interface.
 fn actuals(edge: &Edge, callee: &Function) -> BTreeMap<Symbol, Term> {

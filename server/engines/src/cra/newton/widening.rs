@@ -7,7 +7,7 @@ use holds_logic::{
 
 use crate::budget::{HULL_ROUNDS, MAX_AFFINE_DIMENSIONS, MAX_CONVEX_DIMENSIONS};
 use crate::fixpoint::Band;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Widening {
     /// The body where every call does whatever it may. It has the branches that a polyhedron loses.

@@ -18,7 +18,7 @@ use crate::budget::{
     MAX_CONVEX_DIMENSIONS, MAX_PERIOD, MAX_PHASE_TESTS, MAX_STRONG_BODY, MAX_UNROLLED,
     MAX_UNROLLINGS, STRONG_STAR_WORK,
 };
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Iterating<'a> {
     pub solver: &'a mut Solver,

@@ -6,7 +6,7 @@ use holds_logic::{Congruence, Formula, Solver, Symbol, Symbols, Term, congruence
 
 use super::{LoopAbstraction, change, constrained, written};
 use crate::budget::MAX_CONVEX_DIMENSIONS;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Congruences {
     written: BTreeSet<Symbol>,

@@ -9,7 +9,7 @@ use holds_logic::{
 
 use super::{LoopAbstraction, anything, constrained, written};
 use crate::budget::MAX_POLYNOMIAL_VARIABLES;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Conserved {
     written: BTreeSet<Symbol>,

@@ -8,7 +8,7 @@ use holds_logic::{
 
 use super::{LoopAbstraction, anything, irregular, written};
 use crate::budget::{MAX_POTENTIALS, MAX_RATIO};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Geometric {
     written: BTreeSet<Symbol>,

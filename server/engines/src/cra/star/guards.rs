@@ -6,7 +6,7 @@ use holds_logic::{Formula, Solver, Substitution, Symbol, Symbols, Term, Walk, co
 
 use super::{LoopAbstraction, constrained, written};
 use crate::budget::{MAX_CONVEX_DIMENSIONS, MAX_COPIED_GUARD};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Guards {
     /// The body, weakened if it is large.

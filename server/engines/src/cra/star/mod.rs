@@ -21,7 +21,7 @@ use combinators::Iterating;
 use holds_logic::{Formula, Satisfiability, Solver, Substitution, Symbol, Symbols, Term};
 
 use crate::budget::{MAX_SPLIT_DEPTH, MAX_SUMMARY_FORMULA};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub trait LoopAbstraction: Sized {
     /// The solver assumes the body's guard.

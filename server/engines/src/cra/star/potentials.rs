@@ -9,7 +9,7 @@ use holds_logic::{Constraint, Formula, Int, Shape, Solver, Symbol, Symbols, Term
 
 use super::{LoopAbstraction, anything, irregular, tests, written};
 use crate::budget::{MAX_CONVEX_DIMENSIONS, MAX_POTENTIALS};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Potentials {
     written: BTreeSet<Symbol>,

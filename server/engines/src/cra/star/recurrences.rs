@@ -10,7 +10,7 @@ use holds_logic::{
 use super::solved::{Recurrence, Solved, iterations};
 use super::{LoopAbstraction, change, constrained, written};
 use crate::budget::{MAX_AFFINE_DIMENSIONS, MAX_CONVEX_DIMENSIONS};
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct Recurrences {
     written: BTreeSet<Symbol>,

@@ -8,7 +8,7 @@ use holds_logic::{Formula, Shape, Solver, Symbol, Symbols, Term};
 
 use super::{LoopAbstraction, anything, written};
 use crate::budget::MAX_STABLE_PREDICATES;
-use crate::transition::Transition;
+use crate::model::Transition;
 
 pub struct StablePredicates {
     written: BTreeSet<Symbol>,

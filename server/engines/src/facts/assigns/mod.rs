@@ -10,7 +10,7 @@ use self::scope::Scope;
 use super::Namer;
 use crate::fixpoint::Invariants;
 use crate::memory::{Destination, Footprint, Root, Write};
-use crate::program::Function;
+use crate::model::Function;
 use crate::{Fact, Facts};
 
 /// Facts that give only what is written.

@@ -9,8 +9,8 @@ use crate::Fact;
 use crate::facts::Namer;
 use crate::fixpoint::Invariants;
 use crate::memory::{Footprint, Region, Root};
+use crate::model::Function;
 use crate::paths::Cycle;
-use crate::program::Function;
 
 pub struct Scope<'a> {
     pub namer: Namer<'a>,

@@ -16,8 +16,7 @@ use super::octagons::Octagons;
 use super::*;
 use crate::LocalSolver;
 use crate::fixpoint::{Precision, Reach};
-use crate::model::Meaning;
-use crate::program::Program;
+use crate::model::{Meaning, Program};
 use crate::testing::Source;
 
 type Point = BTreeMap<Symbol, i128>;

@@ -10,11 +10,11 @@ use holds_ir::{Base, Callee, Expr, Procedure, Symbol as Name};
 use holds_logic::{Symbol, Symbols};
 use petgraph::graphmap::DiGraphMap;
 
+use super::{Detail, Liveness, Model, Plainness, Purpose, is_shallow};
 use crate::budget::{MAX_EDGES, MAX_INTERFACE_INPUTS, MAX_INTERFACE_ROUNDS};
+use crate::interface::summary::Effects;
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Detail, Liveness, Model, Plainness, Purpose, is_shallow};
 use crate::paths::Node;
-use crate::summary::Effects;
 use crate::{Engine, Job, Member, Summary};
 
 pub struct Function {

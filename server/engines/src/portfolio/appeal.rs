@@ -7,7 +7,7 @@ use crate::bounded_index::{proofs, witnesses};
 use crate::budget::{CONTEXT_FUEL, MAX_APPEALED_CHECKS, MAX_BACKWARD_APPEALS, MAX_CONTEXT_EDGES};
 use crate::execution::{replay, search};
 use crate::fixpoint::{Coreach, Decision, Precision, Product, Reach};
-use crate::program::Program;
+use crate::model::Program;
 use crate::{Callers, CheckRef, Code, Engine, Fact, Finding, Job, Member, horn};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

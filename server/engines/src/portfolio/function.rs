@@ -6,25 +6,23 @@ use std::sync::Arc;
 use holds_ir::{CheckId, Procedure};
 use holds_logic::{Formula, Satisfiability, Solver, Symbols};
 
+use super::checks::{Answer, Checks};
+use super::conclusions::{Conclusions, Judge};
+use super::export::{Exporter, returning};
 use crate::arrays::Quantified;
 use crate::bounds::{self, Flow};
 use crate::budget::{
     BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
     MAX_LEMMA_ROUNDS, MAX_PATH_EDGES, MAX_PATH_OBLIGATIONS, MAX_RETRIED_EDGES, MAX_SUMMARY_FORMULA,
 };
-use crate::checks::{Answer, Checks};
 use crate::clauses;
-use crate::conclusions::{Conclusions, Judge};
 use crate::cra::{Iteration, Transitions};
-use crate::export::{Exporter, returning};
 use crate::facts::{LoopInvariants, Namer, assigns, describe, ensures, observed_variables};
 use crate::fixpoint::Invariants;
 use crate::herbrand::Herbrand;
 use crate::memory::{Callees, Footprint, Stability};
-use crate::model::{Detail, Purpose};
+use crate::model::{Detail, Function, Purpose, Transition};
 use crate::paths::{Evaluation, Node};
-use crate::program::Function;
-use crate::transition::Transition;
 use crate::{Callers, Engine, Facts, Report, Shortfall, Summary};
 
 /// Calls `checkpoint` with a report that lacks only what is shown.

@@ -4,12 +4,10 @@ use holds_ir::{CallId, Expr, NodeId, Symbol as Name};
 use holds_logic::{Domain as Values, Formula, Symbol};
 use serde::{Deserialize, Serialize};
 
+use super::{Coreach, Domain, Lattice, Precision, Product, Reach, States, Step, is_of_model};
 use crate::budget::{MAX_STACK_SEARCH, MAX_STACKS, STACKS_FUEL};
 use crate::facts::{Namer, describe};
-use crate::fixpoint::{
-    Coreach, Domain, Lattice, Precision, Product, Reach, States, Step, is_of_model,
-};
-use crate::program::Program;
+use crate::model::Program;
 use crate::{Callers, Fact, Job};
 
 /// The call-stack analysis of some functions. A member whose callers are [`Callers::Known`] is

@@ -10,13 +10,13 @@ use holds_ir::Symbol;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 
+use super::function::analyse;
+use super::recursion::Recursion;
 use crate::clauses::plain_job;
-use crate::function::analyse;
 use crate::herbrand::summarise_cycle;
+use crate::interface::summary::Effects;
 use crate::memory::{Callees, Footprint};
-use crate::program::call_graph;
-use crate::recursion::Recursion;
-use crate::summary::Effects;
+use crate::model::call_graph;
 use crate::{Callers, Job, Member, Outcome, Report, Shortfall, Summary};
 
 /// Solves a job. Calls `checkpoint` with each sound intermediate outcome, for use should the

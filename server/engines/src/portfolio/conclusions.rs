@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 use holds_ir::CheckId;
 use holds_logic::{Formula, Satisfiability, Shape, Solver};
 
+use super::checks::{Answer, Checks, Doubt};
+use super::export::{OpenCheck, Situation};
 use crate::budget::{DESCRIPTION_WORK, MAX_BACKWARD_CHECKS, MAX_DEFERRED_CHECKS};
-use crate::checks::{Answer, Checks, Doubt};
-use crate::export::{OpenCheck, Situation};
 use crate::facts::{Namer, describe, known};
 use crate::fixpoint::{Constraint, Coreach, Domain, Product, Reach, needs};
-use crate::model::{Obligation, Origin};
-use crate::program::Function;
+use crate::model::{Function, Obligation, Origin};
 use crate::{Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Shortfall};
 
 const MAX_WAYS: usize = 3;

@@ -7,9 +7,8 @@ use holds_logic::{Formula, Packed, Substitution, Symbol, Symbols, Term, Walk};
 
 use crate::budget::{MAX_DEFERRED_FORMULAS, MAX_SUMMARY_FORMULA};
 use crate::fixpoint::Constraint;
-use crate::model::Model;
-use crate::summary::Deferred;
-use crate::transition::Transition;
+use crate::interface::summary::Deferred;
+use crate::model::{Model, Transition};
 use crate::{CheckRef, Loss, Summary};
 
 /// `claim` holds at the end of a path whose condition is `path`. Both are over the state on entry.

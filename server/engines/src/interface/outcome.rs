@@ -6,8 +6,8 @@ use std::sync::Arc;
 use holds_ir::{CallId, CheckId, Name, NodeId, Procedure, Symbol};
 use serde::{Deserialize, Serialize};
 
+use crate::interface::summary::Effects;
 use crate::memory::{Callees, Target};
-use crate::summary::Effects;
 use crate::{Bounds, Counterexample, Engine, Fact, Job, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

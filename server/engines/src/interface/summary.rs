@@ -10,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::bounds::Costs;
 use crate::herbrand::Equalities;
 use crate::memory::{Class, Root};
-use crate::model::Model;
-use crate::transition::Transition;
+use crate::model::{Model, Transition};
 use crate::{CheckRef, Loss};
 
 /// What a call may do to memory, whatever the values.

@@ -5,13 +5,12 @@ use std::rc::Rc;
 use holds_logic::{Formula, Satisfiability, Solver};
 use rustc_hash::FxHashMap;
 
+use super::export::Situation;
 use crate::budget::MAX_SUMMARY_FORMULA;
 use crate::cra::Transitions;
-use crate::export::Situation;
 use crate::fixpoint::{Decision, Invariants};
-use crate::model::{Model, Obligation, Origin};
+use crate::model::{Model, Obligation, Origin, Transition};
 use crate::paths::Evaluation;
-use crate::transition::Transition;
 use crate::{Callers, Engine, Reason, Shortfall};
 
 #[derive(Clone)]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use holds_logic::{Formula, Packed, Solver, Symbol, Symbols};
 
+use super::export::{Exporter, OpenCheck, Situation};
 use crate::bounded_index::{exact_relations, is_small};
 use crate::bounds::{Costs, of_recursion};
 use crate::budget::{
@@ -11,11 +12,9 @@ use crate::budget::{
     MAX_THOROUGH_RECURSION_NODES, RECURSION_THRIFT, RECURSION_WORK,
 };
 use crate::cra::{Newton, called};
-use crate::export::{Exporter, OpenCheck, Situation};
 use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
-use crate::program::{Function, Program};
-use crate::summary::Deferred;
-use crate::transition::Transition;
+use crate::interface::summary::Deferred;
+use crate::model::{Function, Program, Transition};
 use crate::{Callers, Engine, Job, Member, Summary};
 
 pub struct Recursion<'a> {
