@@ -1,8 +1,7 @@
 //! Polynomials with rational coefficients, and the closed forms of their recurrences.
 
+use crate::limits::MAX_SUMMED_DEGREE;
 use crate::{Arithmetic, Atom, Compound, Int, Operator, Symbol, Term};
-
-const MAX_DEGREE: usize = 6;
 
 /// `numerator / denominator`, in lowest terms with a positive denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,7 +84,7 @@ impl Fraction {
                     _ => rest = &rest * &atom.clone().into(),
                 }
             }
-            if rest.symbols().contains(&index) || degree > MAX_DEGREE {
+            if rest.symbols().contains(&index) || degree > MAX_SUMMED_DEGREE {
                 return None;
             }
             let factor = particular(index, degree, &base, ratio);

@@ -5,12 +5,10 @@
 
 use std::collections::BTreeSet;
 
+use crate::limits::MAX_RESOLVENTS;
 use crate::{
     Arithmetic, Atom, Formula, Fraction, Int, Monomial, Shape, Substitution, Symbol, Term,
 };
-
-/// Fourier-Motzkin steps that would give more inequations than this drop them instead.
-const MAX_RESOLVENTS: usize = 16;
 
 /// A conjunction of literals.
 #[derive(Clone, Debug, Default)]
@@ -118,7 +116,7 @@ impl Cube {
                     Term::from(atom.clone()).into()
                 })
             })?;
-            Some(restated(literal, replaced.numerator()))
+            Some(literal.restated(replaced.numerator()))
         });
         let mut literals: Vec<Formula> =
             literals.flat_map(|formula| formula.conjuncts().to_vec()).collect();
@@ -144,7 +142,7 @@ impl Cube {
         let using = Self { literals: using };
         if let Some(pivot) = using.equations().min_by_key(|equation| equation.summands().len()) {
             let resolved = |literal: &Formula| {
-                Some(restated(literal, &cancelled(literal.literal_term()?, pivot)?))
+                Some(literal.restated(&cancelled(literal.literal_term()?, pivot)?))
             };
             rest.extend(using.literals.iter().filter_map(resolved));
             return Self::new(rest);
@@ -164,15 +162,6 @@ impl Cube {
             rest.extend(resolvents.map(|term| Formula::non_positive(&term)));
         }
         Self::new(rest)
-    }
-}
-
-/// Says of `term` what `literal` says of its own.
-fn restated(literal: &Formula, term: &Term) -> Formula {
-    match literal.shape() {
-        Shape::NonPositive(_) => Formula::non_positive(term),
-        Shape::Zero(_) => Formula::zero(term),
-        _ => Formula::zero(term).negated(),
     }
 }
 

@@ -4,11 +4,8 @@
 
 use std::cmp::Ordering;
 
+use crate::limits::{MAX_CRITICAL_PAIRS, MAX_IDEAL_BASIS, MAX_REDUCTIONS};
 use crate::{Atom, Fraction, Int, Monomial, Term};
-
-const MAX_BASIS: usize = 40;
-const MAX_PAIRS: usize = 60;
-const MAX_REDUCTIONS: usize = 200;
 
 /// A set of generators, by their positions.
 #[derive(Clone, Copy, Default)]
@@ -60,18 +57,18 @@ impl Rule {
 impl Ideal {
     pub fn new(generators: &[Term]) -> Self {
         let mut ideal = Self { rules: Vec::new() };
-        for (index, generator) in generators.iter().enumerate().take(MAX_BASIS) {
+        for (index, generator) in generators.iter().enumerate().take(MAX_IDEAL_BASIS) {
             ideal.add(generator, Support(1 << index));
         }
         let pairs =
-            (1..MAX_BASIS).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
+            (1..MAX_IDEAL_BASIS).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
         let mut tried = 0;
         for (earlier, later) in pairs {
             let Some((a, b)) = ideal.rules.get(earlier).zip(ideal.rules.get(later)) else { break };
             let (for_a, for_b) = (excess(&b.leading, &a.leading), excess(&a.leading, &b.leading));
             if for_a.len() < b.leading.factors().len()
-                && tried < MAX_PAIRS
-                && ideal.rules.len() < MAX_BASIS
+                && tried < MAX_CRITICAL_PAIRS
+                && ideal.rules.len() < MAX_IDEAL_BASIS
             {
                 tried += 1;
                 let difference =

@@ -1,9 +1,7 @@
 //! Intervals of integers. Every operation contains all results of its operands' members.
 
+use crate::limits::MAX_RANGE_BITS;
 use crate::{Arithmetic, Int};
-
-/// A bound with more bits than this is dropped, so that repeated squaring stays cheap.
-const MAX_BOUND_BITS: usize = 300;
 
 /// An absent bound is infinite. It is empty when `low > high`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -95,7 +93,7 @@ impl Range {
             bound
                 .as_ref()
                 .map(|bound| bound * factor)
-                .filter(|bound| bound.bits() <= MAX_BOUND_BITS)
+                .filter(|bound| bound.bits() <= MAX_RANGE_BITS)
         };
         let (low, high) = (scale(&self.low), scale(&self.high));
         if factor.negative() { Self { low: high, high: low } } else { Self { low, high } }
@@ -117,7 +115,7 @@ impl Range {
         let mut product = towards(&other.low, &self.negated()).join(&towards(&other.high, self));
         if self.is_natural() && other.is_natural() {
             product.low = both(&self.low, &other.low, |a, b| a * b)
-                .filter(|low| low.bits() <= MAX_BOUND_BITS)
+                .filter(|low| low.bits() <= MAX_RANGE_BITS)
                 .or(Some(Int::ZERO));
         }
         product

@@ -1,9 +1,7 @@
 //! The finest residue class that contains a term's values.
 
+use crate::limits::MAX_CONGRUENCE_ROUNDS;
 use crate::{Arithmetic, Formula, Int, Satisfiability, Solver, Term};
-
-/// Each round at least halves the modulus, and in practice two or three suffice.
-const MAX_ROUNDS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Congruence {
@@ -26,7 +24,7 @@ fn grow(solver: &mut Solver, term: &Term) -> Option<Congruence> {
     let residue = first.value(term);
     let distance = term.plus(-&residue);
     let mut modulus = Int::ZERO;
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_CONGRUENCE_ROUNDS {
         let rest = if modulus.is_zero() { distance.clone() } else { distance.modulo(&modulus) };
         match solver.observe(&Formula::zero(&rest).negated(), observed) {
             Satisfiability::Satisfiable(model) => {

@@ -3,10 +3,9 @@
 
 use super::implicant::linear_implicant;
 use super::projection::project;
-use crate::{Constraint, Formula, Polyhedron, Satisfiability, Solver, Term};
-
-const MAX_ROUNDS: usize = 40;
-const WORK_PER_LITERAL: usize = 5;
+use crate::limits::{MAX_CONVEX_ROUNDS, WORK_PER_LITERAL};
+use crate::polyhedra::Polyhedron;
+use crate::{Constraint, Formula, Satisfiability, Solver, Term};
 
 /// Linear constraints on the dimensions. If the assumptions have no model, they include `1 == 0`.
 pub fn convex_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> {
@@ -16,7 +15,7 @@ pub fn convex_hull(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> 
 fn grow(solver: &mut Solver, dimensions: &[Term]) -> Vec<Constraint> {
     let mut hull = Polyhedron::empty(dimensions.len());
     let mut candidates = Vec::new();
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_CONVEX_ROUNDS {
         let constraints = hull.constraints();
         let inside = Formula::all(constraints.iter().map(|constraint| constraint.at(dimensions)));
         let model = match solver.observe(&inside.negated(), dimensions) {

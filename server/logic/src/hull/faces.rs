@@ -2,9 +2,8 @@
 
 use super::implicant::linear_implicant;
 use super::projection::project;
+use crate::limits::WORK_PER_LITERAL;
 use crate::{Arithmetic, Constraint, Fraction, Int, Model, Solver, Term};
-
-const WORK_PER_LITERAL: usize = 5;
 
 /// Linear upper bounds on the first dimension in terms of the others. Each holds in a part of the
 /// solver's assumptions that has the model, and perhaps nowhere else.

@@ -2,15 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::limits::{MAX_USEFUL_BOUND_BITS, MIN_WRAP_BITS};
 use crate::solver::lemmas;
 use crate::{
     Arithmetic, Atom, Compound, Formula, Int, Model, Monomial, Operator, Range, Shape, Term,
 };
-
-/// A type's bounds beyond this would only give polyhedra exponentially many vertices.
-const MAX_USEFUL_BOUND_BITS: usize = 8;
-/// Division by at least this is taken for wrap-around, whose quotient is as good as a branch.
-const MIN_WRAP_BITS: usize = 9;
 
 struct Selector<'a> {
     model: &'a Model,
@@ -67,11 +63,7 @@ pub fn implicant(
     let mut literals = Vec::new();
     while let Some(literal) = resolver.selector.literals.pop() {
         let term = resolver.term(literal.literal_term().expect("it is a literal"));
-        literals.push(match literal.shape() {
-            Shape::NonPositive(_) => Formula::non_positive(&term),
-            Shape::Zero(_) => Formula::zero(&term),
-            _ => Formula::zero(&term).negated(),
-        });
+        literals.push(literal.restated(&term));
     }
     (literals, terms)
 }
@@ -84,18 +76,7 @@ struct Resolver<'a> {
 
 impl Resolver<'_> {
     fn term(&mut self, term: &Term) -> Term {
-        let products: Vec<Term> = (term.monomials())
-            .map(|monomial| {
-                monomial
-                    .factors()
-                    .iter()
-                    .fold(Term::int(1), |product, atom| &product * &self.atom(atom))
-            })
-            .collect();
-        Term::combination(
-            term.summands().iter().map(|(_, own)| own).zip(&products),
-            term.constant().clone(),
-        )
+        term.with_atoms(|atom| self.atom(atom))
     }
 
     fn atom(&mut self, atom: &Atom) -> Term {

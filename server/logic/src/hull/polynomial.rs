@@ -8,24 +8,22 @@ use std::collections::BTreeSet;
 use super::affine::Basis;
 use super::{affine_hull, linear_implicant};
 use crate::ideal::Ideal;
+use crate::limits::{MAX_PATH_UNKNOWNS, MAX_POLYNOMIAL_PATHS, WORK_PER_NORMAL_FORM};
 use crate::{Affine, Arithmetic, Formula, Int, Monomial, Satisfiability, Solver, Term};
-
-const MAX_PATHS: usize = 24;
-const MAX_UNKNOWNS: usize = 40;
-const WORK_PER_DIMENSION: usize = 40;
 
 /// `atoms` are the terms that the dimensions are polynomials in. Out of budget, it gives nothing.
 pub fn polynomial_hull(solver: &mut Solver, atoms: &[Term], dimensions: &[Term]) -> Vec<Affine> {
     let (mut basis, mut covered) = (Basis::new(dimensions.len()), Formula::constant(false));
-    for _ in 0..MAX_PATHS {
+    for _ in 0..MAX_POLYNOMIAL_PATHS {
         let model = match solver.observe(&covered.negated(), atoms) {
             Satisfiability::Satisfiable(model) if !basis.forms().is_empty() => model,
             Satisfiability::Unsatisfiable => return basis.forms(),
             _ => break,
         };
         let path = Formula::all(linear_implicant(solver.assumptions(), atoms, &model, false));
-        let unknowns =
-            Vec::from_iter(path.walk().monomials.into_iter().take(MAX_UNKNOWNS).map(Term::from));
+        let unknowns = Vec::from_iter(
+            path.walk().monomials.into_iter().take(MAX_PATH_UNKNOWNS).map(Term::from),
+        );
         let mut zeros = Vec::from_iter(
             solver
                 .apart(&path, |solver| affine_hull(solver, &unknowns))
@@ -35,7 +33,7 @@ pub fn polynomial_hull(solver: &mut Solver, atoms: &[Term], dimensions: &[Term])
         zeros.sort_by_key(Term::degree);
         let ideal = Ideal::new(&zeros);
         let reduced = Vec::from_iter(dimensions.iter().map(|dimension| ideal.reduce(dimension).0));
-        solver.charge(WORK_PER_DIMENSION * dimensions.len());
+        solver.charge(WORK_PER_NORMAL_FORM * dimensions.len());
         let scale = reduced.iter().fold(Int::ONE, |scale, own| {
             &scale * own.denominator() / scale.common_divisor(own.denominator())
         });

@@ -1,11 +1,12 @@
 //! Projection of a conjunction of linear constraints, guided by one of its models.
 //!
-//! Fourier-Motzkin elimination where that does not add constraints; elsewhere only the bound that is
+//! Fourier-Motzkin elimination where that adds few constraints; elsewhere only the bound that is
 //! tightest in the model is used (Loos and Weispfenning), which gives a part of the projection that
 //! still contains the model.
 
 use rustc_hash::FxHashMap;
 
+use crate::limits::MAX_ELIMINATION_GROWTH;
 use crate::{Affine, Arithmetic, Constraint, Formula, Int, Model, Monomial, Shape, Term};
 
 /// `Σ coefficient * unknown + constant`. Unknowns below the number of dimensions are kept.
@@ -153,19 +154,20 @@ fn eliminate(mut rows: Vec<Row>, unknown: usize, values: &[Int]) -> Vec<Row> {
     let (upper, lower): (Vec<_>, Vec<_>) = rows
         .extract_if(.., |row| row.get(unknown).is_some())
         .partition(|row| row.of(unknown).positive());
-    let resolvents: Vec<Row> = if upper.len() * lower.len() <= 2 * (upper.len() + lower.len()) {
-        upper
-            .iter()
-            .flat_map(|upper| lower.iter().map(|lower| upper.without(unknown, lower)))
-            .collect()
-    } else {
-        let slack = |row: &Row, scale: &Row| -row.value(values) * scale.of(unknown).magnitude();
-        let tightest = lower
-            .iter()
-            .min_by(|a, b| slack(a, b).cmp(&slack(b, a)))
-            .expect("there is a lower bound");
-        upper.iter().chain(&lower).map(|row| row.without(unknown, tightest)).collect()
-    };
+    let resolvents: Vec<Row> =
+        if upper.len() * lower.len() <= MAX_ELIMINATION_GROWTH * (upper.len() + lower.len()) {
+            upper
+                .iter()
+                .flat_map(|upper| lower.iter().map(|lower| upper.without(unknown, lower)))
+                .collect()
+        } else {
+            let slack = |row: &Row, scale: &Row| -row.value(values) * scale.of(unknown).magnitude();
+            let tightest = lower
+                .iter()
+                .min_by(|a, b| slack(a, b).cmp(&slack(b, a)))
+                .expect("there is a lower bound");
+            upper.iter().chain(&lower).map(|row| row.without(unknown, tightest)).collect()
+        };
     // Of rows that differ only in their constant, the one with the greatest implies the other.
     for row in resolvents.into_iter().filter(|row| !row.coefficients.is_empty()) {
         match rows.iter_mut().find(|other| other.coefficients == row.coefficients) {

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Formula, Term, digest, identified_by_digest};
+use crate::limits::{FACTORED_BASES, MAX_POWER_BITS};
 use crate::{Arithmetic, Int, Range};
-
-/// A larger power is left symbolic.
-const MAX_POWER_BITS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operator {
@@ -192,7 +190,7 @@ impl Term {
         match [2u8, 3]
             .map(Int::from)
             .into_iter()
-            .find(|prime| *base < Int::from(16) && base.modulo(prime).is_zero())
+            .find(|prime| *base < Int::from(FACTORED_BASES) && base.modulo(prime).is_zero())
         {
             Some(prime) => &Term::power(&(base / &prime), exponent) * &of(prime),
             None => of(base.clone()),
@@ -202,6 +200,11 @@ impl Term {
     /// 1 where `condition` holds, and else 0.
     pub fn indicator(condition: &Formula) -> Term {
         Term::choice(condition, &Term::int(1), &Term::zero())
+    }
+
+    /// `max(0, self)`
+    pub fn positive_part(&self) -> Term {
+        Term::choice(&Formula::less(&Term::zero(), self), self, &Term::zero())
     }
 
     pub fn floor_divide(&self, divisor: &Int) -> Term {
@@ -245,16 +248,7 @@ impl Term {
             }
             _ => atom.clone().into(),
         };
-        let products: Vec<Term> = (self.monomials())
-            .map(|monomial| {
-                monomial
-                    .factors()
-                    .iter()
-                    .fold(Term::int(1), |product, atom| &product * &unwrapped(atom))
-            })
-            .collect();
-        let coefficients = self.summands().iter().map(|(_, coefficient)| coefficient);
-        let sum = Term::combination(coefficients.zip(&products), self.constant().clone());
+        let sum = self.with_atoms(unwrapped);
         let small = |value: &Int| {
             let residue = value.modulo(modulus);
             // Only a residue just below a large modulus reads better as a negative number.

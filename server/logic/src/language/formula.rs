@@ -229,6 +229,15 @@ impl Formula {
         }
     }
 
+    /// Says of `term` what this literal says of its own.
+    pub(crate) fn restated(&self, term: &Term) -> Self {
+        match self.shape() {
+            Shape::NonPositive(_) => Self::non_positive(term),
+            Shape::Zero(_) => Self::zero(term),
+            _ => Self::zero(term).negated(),
+        }
+    }
+
     /// The term that a literal compares with zero.
     pub fn literal_term(&self) -> Option<&Term> {
         match self.shape() {

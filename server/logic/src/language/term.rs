@@ -7,12 +7,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::compound::Node;
 use super::{Compound, Operator, Symbol, digest, identified_by_digest};
+use crate::limits::{MAX_PRODUCT_BITS, MAX_PRODUCT_DEGREE, MAX_PRODUCT_SUMMANDS};
 use crate::{Arithmetic, Int, Range};
-
-/// A product is left unexpanded beyond these sizes.
-const MAX_SUMMANDS: usize = 400;
-const MAX_DEGREE: usize = 8;
-const MAX_COEFFICIENT_BITS: usize = 512;
 
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Atom {
@@ -184,6 +180,12 @@ impl Term {
         self.monomials().map(|monomial| monomial.0.len()).max().unwrap_or(0)
     }
 
+    /// Whether it has a variable, and no product, compound or fresh symbol.
+    pub fn is_linear_in_variables(&self) -> bool {
+        let is_variable = |own: &Monomial| own.as_symbol().is_some_and(|it| !it.is_fresh());
+        self.degree() == 1 && self.monomials().all(is_variable)
+    }
+
     /// The greatest common divisor of the coefficients, the constant aside.
     pub fn content(&self) -> Int {
         self.summands().iter().fold(Int::ZERO, |divisor, (_, own)| divisor.common_divisor(own))
@@ -217,6 +219,15 @@ impl Term {
             self.summands().iter().map(|(monomial, own)| (monomial.clone(), own / divisor)),
             constant,
         )
+    }
+
+    /// With a term in place of each of its outermost atoms.
+    pub(crate) fn with_atoms(&self, mut replace: impl FnMut(&Atom) -> Term) -> Self {
+        let products = Vec::from_iter(self.monomials().map(|monomial| {
+            monomial.factors().iter().fold(Term::int(1), |product, atom| &product * &replace(atom))
+        }));
+        let coefficients = self.summands().iter().map(|(_, own)| own);
+        Self::combination(coefficients.zip(&products), self.constant().clone())
     }
 
     fn coefficient_bits(&self) -> usize {
@@ -270,9 +281,9 @@ impl Mul for &Term {
     type Output = Term;
 
     fn mul(self, other: Self) -> Term {
-        if self.summands().len() * other.summands().len() > MAX_SUMMANDS
-            || self.degree() + other.degree() > MAX_DEGREE
-            || self.coefficient_bits() + other.coefficient_bits() > MAX_COEFFICIENT_BITS
+        if self.summands().len() * other.summands().len() > MAX_PRODUCT_SUMMANDS
+            || self.degree() + other.degree() > MAX_PRODUCT_DEGREE
+            || self.coefficient_bits() + other.coefficient_bits() > MAX_PRODUCT_BITS
         {
             let (left, right) = (self.min(other).clone(), self.max(other).clone());
             return Compound::Apply(Operator::Product, left, right).verbatim();

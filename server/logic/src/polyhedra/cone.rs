@@ -2,11 +2,8 @@
 //! Chernikova, with the combinatorial test for adjacency.
 
 use super::{combine, dot};
+use crate::limits::{MAX_CUTS, MAX_RAYS};
 use crate::{Arithmetic, Int};
-
-/// The number of rays can be exponential in the dimension.
-const MAX_RAYS: usize = 160;
-const MAX_CUTS: usize = 512;
 
 /// Which of the cuts so far a ray lies on.
 type Saturation = [u64; MAX_CUTS / 64];

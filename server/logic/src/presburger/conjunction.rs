@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Valuation;
 use super::linearise::Lineariser;
+use crate::limits::MAX_SHADOWED_BOUNDS;
 use crate::{Arithmetic, Formula, Int, Substitution, Symbol, Symbols, Term};
 
 /// Unlike a [`Formula`], it is not simplified by the domains of its symbols.
@@ -187,18 +188,7 @@ impl Conjunction {
             self.literals.extend(shadow);
             return Some(());
         } else {
-            // The least value above the tightest lower bound that is congruent to the symbol's own.
-            let mut tightest: Option<(Int, Int, &Term, &Int)> = None;
-            for (low, factor) in &lower {
-                let at = valuation.value(low)?;
-                let least = -(-&at).floor_divide(factor);
-                if tightest.as_ref().is_none_or(|(other, ..)| least > *other) {
-                    tightest = Some((least, at, low, factor));
-                }
-            }
-            let (_, at, low, factor) = tightest?;
-            let offset = (valuation.of(symbol) * factor - at).modulo(&(factor * period));
-            (low.plus(offset), factor.clone())
+            least_congruent(symbol, &lower, &period, valuation)?
         };
         self.literals.extend(own.iter().map(|literal| literal.at(symbol, &value, &divisor)));
         self.literals.push(Literal::Multiple(value, divisor));
@@ -269,6 +259,27 @@ impl Conjunction {
     }
 }
 
+/// The least value above the tightest lower bound that is congruent to the symbol's own. Like each
+/// bound, it is a term over a positive factor.
+fn least_congruent(
+    symbol: Symbol,
+    lower: &[(Term, Int)],
+    period: &Int,
+    valuation: &mut Valuation,
+) -> Option<(Term, Int)> {
+    let mut tightest: Option<(Int, Int, &Term, &Int)> = None;
+    for (low, factor) in lower {
+        let at = valuation.value(low)?;
+        let least = -(-&at).floor_divide(factor);
+        if tightest.as_ref().is_none_or(|(other, ..)| least > *other) {
+            tightest = Some((least, at, low, factor));
+        }
+    }
+    let (_, at, low, factor) = tightest?;
+    let offset = (valuation.of(symbol) * factor - at).modulo(&(factor * period));
+    Some((low.plus(offset), factor.clone()))
+}
+
 /// That an integer lies between the bounds, each a term over a positive factor. Nothing where that
 /// would take many literals.
 fn shadow(lower: &[(Term, Int)], upper: &[(Term, Int)]) -> Option<Vec<Literal>> {
@@ -282,6 +293,6 @@ fn shadow(lower: &[(Term, Int)], upper: &[(Term, Int)]) -> Option<Vec<Literal>> 
         // One residue is better said by a congruence.
         (!width.is_zero()).then(|| if is_wide { Term::zero() } else { high.modulo(a).plus(-width) })
     });
-    let is_small = lower.len().min(upper.len()) <= 2;
+    let is_small = lower.len().min(upper.len()) <= MAX_SHADOWED_BOUNDS;
     pairs.map(|term| term.filter(|_| is_small).map(Literal::NonPositive)).collect()
 }

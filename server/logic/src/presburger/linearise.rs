@@ -4,12 +4,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Literal, Valuation};
+use crate::limits::MAX_DIVISOR_BITS;
 use crate::{
     Arithmetic, Atom, Compound, Domain, Formula, Int, Operator, Shape, Symbol, Symbols, Term,
 };
-
-/// By a divisor of more bits, the quotient is taken for a branch and keeps its value.
-const MAX_DIVISOR_BITS: usize = 8;
 
 pub(super) struct Lineariser<'a> {
     pub valuation: &'a mut Valuation,

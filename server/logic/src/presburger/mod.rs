@@ -12,10 +12,8 @@ mod valuation;
 pub use conjunction::{Conjunction, Literal};
 pub use valuation::Valuation;
 
+use crate::limits::MAX_PROJECTION_PARTS;
 use crate::{Arithmetic, Formula, Int, Range, Satisfiability, Solver, Symbol, Symbols};
-
-/// How many parts of a projection [`Solver::entails_some`] gathers.
-const MAX_PARTS: usize = 16;
 
 pub enum Solution {
     /// Unlike a [`Model`](crate::Model), it satisfies the formula with every operation exact.
@@ -80,7 +78,7 @@ impl Solver {
         symbols: &mut Symbols,
     ) -> bool {
         let mut uncovered = premise.clone();
-        for _ in 0..MAX_PARTS {
+        for _ in 0..MAX_PROJECTION_PARTS {
             let point = match self.solve(&uncovered) {
                 Solution::Found(point) => point,
                 answer => return matches!(answer, Solution::None),

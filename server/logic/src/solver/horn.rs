@@ -9,10 +9,8 @@ use z3::{FuncDecl, Params, SatResult, Sort};
 use super::Solver;
 use super::scope::Scope;
 use super::z3::{Z3, value_of};
+use crate::limits::SPACER_BACKSTOP_MILLISECONDS;
 use crate::{Arithmetic, Formula, Int, Substitution, Symbol, Term};
-
-/// Spacer does not always honour its work limit.
-const BACKSTOP_MILLISECONDS: u32 = 4000;
 
 pub struct Application {
     pub predicate: usize,
@@ -74,7 +72,7 @@ fn propose(parameters: &[Vec<Symbol>], clauses: &[Clause], budget: u32) -> Optio
     let (solver, mut settings, mut z3) =
         (z3::Solver::new_for_logic("HORN")?, Params::new(), Z3::new());
     settings.set_u32("rlimit", budget);
-    settings.set_u32("timeout", BACKSTOP_MILLISECONDS);
+    settings.set_u32("timeout", SPACER_BACKSTOP_MILLISECONDS);
     // A predicate that is transformed away comes back with quantifiers.
     for name in [
         "xform.inline_linear",

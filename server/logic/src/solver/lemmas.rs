@@ -5,9 +5,6 @@
 
 use crate::{Atom, Compound, Formula, Int, Monomial, Operator, Range, Term};
 
-/// A power is compared with another that is at most this many steps away.
-pub const MAX_EXPONENT: usize = 64;
-
 fn at_most(left: &Term, right: &Term) -> Formula {
     Formula::non_positive_verbatim(&(left - right))
 }

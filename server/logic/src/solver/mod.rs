@@ -24,21 +24,11 @@ use scope::Scope;
 pub use self::z3::z3_version;
 use self::z3::{Products, Z3};
 use crate::Effort;
+use crate::limits::{
+    LINEAR_QUERY_WORK, MAX_REFINED_QUERY, MAX_UNSLICED, MAX_Z3_QUERY, PINNED_QUERY_WORK,
+    QUERY_OVERHEAD, REFINEMENTS, SLICE_SIZE, THOROUGH_REFINEMENTS, Z3_QUERY_WORK,
+};
 use crate::{Formula, Slicer, Symbol, Term};
-
-/// The most work that one query may take. A unit takes about a microsecond.
-const LINEAR_QUERY_WORK: u64 = 20_000;
-const Z3_QUERY_WORK: u64 = 200_000;
-/// Charged for each query, for what its caller does with the answer.
-const QUERY_OVERHEAD: u64 = 30;
-/// Rounds of lemmas for products and powers, while a query has no more than so many subformulas.
-const REFINEMENTS: usize = 6;
-const THOROUGH_REFINEMENTS: usize = 24;
-const MAX_REFINED: usize = 2500;
-/// In nodes. Larger assumptions are sliced before a hull is taken.
-const FOCUS: usize = 120;
-/// In subformulas, lemmas included. Z3 seldom decides a larger query that is left to it.
-const MAX_FOR_Z3: usize = 600;
 
 #[derive(Debug)]
 pub enum Satisfiability {
@@ -172,13 +162,13 @@ impl Solver {
     pub fn focused<R>(&mut self, focus: &BTreeSet<Symbol>, work: impl FnOnce(&mut Self) -> R) -> R {
         let slicer = self.slicer.get_or_insert_with(|| {
             let all = Formula::all(self.assumptions.iter().cloned());
-            (all.walk().size() > 2 * FOCUS).then(|| Slicer::new(all))
+            (all.walk().size() > MAX_UNSLICED).then(|| Slicer::new(all))
         });
         let Some(slicer) = slicer.as_ref().filter(|_| self.spent < self.deadline) else {
             return work(self);
         };
-        let slice = slicer.around(focus, FOCUS);
-        self.charge(FOCUS);
+        let slice = slicer.around(focus, SLICE_SIZE);
+        self.charge(SLICE_SIZE);
         self.apart(&slice, work)
     }
 
@@ -220,7 +210,7 @@ impl Solver {
     pub fn satisfy_thoroughly(&mut self, formula: &Formula) -> Satisfiability {
         self.query(formula, |solver| match solver.refine(formula, THOROUGH_REFINEMENTS) {
             Satisfiability::Satisfiable(model)
-                if solver.scope.size() <= MAX_FOR_Z3 && model.may_be_spurious() =>
+                if solver.scope.size() <= MAX_Z3_QUERY && model.may_be_spurious() =>
             {
                 solver.ask_z3(Products::Exact)
             }
@@ -237,7 +227,7 @@ impl Solver {
             && model.may_be_spurious()
         {
             self.scope.push(&model.pinned());
-            let (pinned, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK / 10);
+            let (pinned, work) = self.linear.check(&self.scope, PINNED_QUERY_WORK);
             self.scope.pop();
             self.spent += work;
             if matches!(&pinned, Satisfiability::Satisfiable(model) if !model.may_be_spurious()) {
@@ -247,7 +237,7 @@ impl Solver {
         for _ in 0..rounds {
             let Satisfiability::Satisfiable(model) = &answer else { break };
             if self.spent >= self.deadline
-                || self.scope.size() > MAX_REFINED
+                || self.scope.size() > MAX_REFINED_QUERY
                 || !model.may_be_spurious()
             {
                 break;
@@ -323,7 +313,7 @@ impl Solver {
         let (answer, work) = self.linear.check(&self.scope, LINEAR_QUERY_WORK);
         self.spent += work;
         match answer {
-            Satisfiability::Unknown if self.scope.size() <= MAX_FOR_Z3 => {
+            Satisfiability::Unknown if self.scope.size() <= MAX_Z3_QUERY => {
                 self.ask_z3(Products::Named)
             }
             answer => answer,

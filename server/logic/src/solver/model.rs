@@ -61,7 +61,7 @@ impl Model {
         Formula::all(pins)
     }
 
-    pub fn satisfies(&self, formula: &Formula) -> bool {
+    pub(crate) fn satisfies(&self, formula: &Formula) -> bool {
         self.truth(formula, &mut FxHashMap::default())
     }
 

@@ -8,14 +8,13 @@ use std::collections::BTreeSet;
 use super::{Model, Solver, lemmas};
 use crate::hull::{linear_implicant, project};
 use crate::ideal::Ideal;
+use crate::limits::{
+    MAX_EXPONENT_GAP, MAX_MULTIPLIED_BOUNDS, MAX_PREFERRED_BOUND_BITS, MAX_PRODUCTS_OF_BOUNDS,
+    MAX_REFINED_DIMENSIONS, MAX_REFINED_FACTORS, REFINEMENT_HULL_WORK, WORK_PER_REFINED_PART,
+};
 use crate::{
     Arithmetic, Atom, Compound, Constraint, Formula, Int, Monomial, Operator, Term, affine_hull,
 };
-
-const MAX_DIMENSIONS: usize = 48;
-const MAX_PRODUCTS_OF_BOUNDS: usize = 24;
-const MAX_BOUNDS: usize = 16;
-const HULL_WORK: u64 = 20_000;
 
 pub struct Refiner<'a> {
     pub formulas: &'a [Formula],
@@ -31,9 +30,9 @@ impl Refiner<'_> {
         let factors: BTreeSet<&Atom> =
             products.iter().flat_map(|product| product.factors()).collect();
         let factors: Vec<Term> =
-            factors.into_iter().map(|atom| atom.clone().into()).take(MAX_DIMENSIONS / 2).collect();
+            factors.into_iter().map(|atom| atom.clone().into()).take(MAX_REFINED_FACTORS).collect();
         let path = linear_implicant(self.formulas, &factors, self.model, false);
-        let mut solver = Solver::new(HULL_WORK);
+        let mut solver = Solver::new(REFINEMENT_HULL_WORK);
         let mut found = self.powers();
         if !products.is_empty() {
             let equations = solver.assuming(&Formula::all(path.iter().cloned()), |solver| {
@@ -47,7 +46,7 @@ impl Refiner<'_> {
             }
             found.extend(equations);
         }
-        (found, solver.spent + 20 * (path.len() + products.len()) as u64)
+        (found, solver.spent + WORK_PER_REFINED_PART * (path.len() + products.len()) as u64)
     }
 
     fn is_known(&self, term: &Term) -> bool {
@@ -63,7 +62,7 @@ impl Refiner<'_> {
         let products: Vec<Term> =
             products.iter().map(|product| Term::from((*product).clone())).collect();
         let dimensions: Vec<Term> =
-            factors.iter().chain(&products).take(MAX_DIMENSIONS).cloned().collect();
+            factors.iter().chain(&products).take(MAX_REFINED_DIMENSIONS).cloned().collect();
         let mut zeros: Vec<Term> =
             affine_hull(solver, &dimensions).iter().map(|form| form.at(&dimensions)).collect();
         zeros.sort_by_key(Term::degree);
@@ -85,8 +84,10 @@ impl Refiner<'_> {
         let inequations =
             constraints.iter().filter(|own| matches!(own, Constraint::NonPositive(_)));
         let mut bounds: Vec<Term> = inequations.map(|own| own.form().at(factors)).collect();
-        bounds.sort_by_key(|bound| (bound.constant().bits() > 16, bound.summands().len()));
-        bounds.truncate(MAX_BOUNDS);
+        bounds.sort_by_key(|bound| {
+            (bound.constant().bits() > MAX_PREFERRED_BOUND_BITS, bound.summands().len())
+        });
+        bounds.truncate(MAX_MULTIPLIED_BOUNDS);
         let products = self.monomials.iter().filter_map(lemmas::factorisation);
         let rests: BTreeSet<Term> =
             products.map(|(_, rest)| rest).filter(|rest| rest.degree() > 1).collect();
@@ -151,8 +152,7 @@ impl Refiner<'_> {
             for (other, below, _) in
                 powers.iter().chain([&one]).filter(|(other, _, same)| other != own && same == base)
             {
-                let gap =
-                    self.model.value(&(exponent - below)).min(Int::from(lemmas::MAX_EXPONENT));
+                let gap = self.model.value(&(exponent - below)).min(Int::from(MAX_EXPONENT_GAP));
                 let Some(ratio) = Operator::Power.evaluate(&gap, base.constant()) else { continue };
                 let (steps, rise) = ((exponent - below).plus(-gap), own - &other.scaled(&ratio));
                 let defined =

@@ -8,13 +8,8 @@ use z3::{Params, SatResult, StatisticsValue};
 
 use super::scope::Scope;
 use super::{Model, Satisfiability, lemmas};
+use crate::limits::{Z3_BACKSTOP_MILLISECONDS, Z3_FORMULA_OVERHEAD, Z3_QUERY_OVERHEAD};
 use crate::{Arithmetic, Formula, Int, Monomial, Shape, Term};
-
-/// Z3 does not always honour its work limit.
-const BACKSTOP_MILLISECONDS: u32 = 1500;
-/// Charged for each query and each of its subformulas, for what Z3 does not count.
-const QUERY_OVERHEAD: u64 = 1000;
-const FORMULA_OVERHEAD: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Products {
@@ -69,7 +64,7 @@ impl Z3 {
     ) -> (Satisfiability, u64) {
         let mut parameters = Params::new();
         parameters.set_u32("rlimit", budget as u32);
-        parameters.set_u32("timeout", BACKSTOP_MILLISECONDS);
+        parameters.set_u32("timeout", Z3_BACKSTOP_MILLISECONDS);
         self.solver.set_params(&parameters);
         self.solver.push();
         for formula in scope.formulas() {
@@ -93,7 +88,7 @@ impl Z3 {
         };
         let work = self.work().saturating_sub(before);
         self.solver.pop(1);
-        (answer, work + QUERY_OVERHEAD + FORMULA_OVERHEAD * scope.size() as u64)
+        (answer, work + Z3_QUERY_OVERHEAD + Z3_FORMULA_OVERHEAD * scope.size() as u64)
     }
 
     /// Z3's own count, for the whole thread.

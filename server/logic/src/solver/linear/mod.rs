@@ -14,12 +14,8 @@ use simplex::Variable;
 
 use super::scope::Scope;
 use super::{Model, Satisfiability};
+use crate::limits::{CLUTTER_FACTOR, MAX_CLUTTER, STEPS_PER_INPUT, STEPS_PER_UNIT};
 use crate::{Arithmetic, Formula, Int, Monomial, Shape, Term};
-
-/// The search's steps in one unit of the solver's work.
-const STEPS_PER_UNIT: u64 = 64;
-/// What earlier queries left is thrown away once it is this much larger than the present one.
-const MAX_CLUTTER: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Literal(u32);
@@ -65,7 +61,7 @@ impl Linear {
         if scope.formulas().iter().any(Formula::is_false) {
             return (Satisfiability::Unsatisfiable, 0);
         }
-        if self.search.size() > 3 * scope.size() + MAX_CLUTTER {
+        if self.search.size() > CLUTTER_FACTOR * scope.size() + MAX_CLUTTER {
             *self = Self::default();
         }
         let before = self.search.work();
@@ -84,7 +80,8 @@ impl Linear {
                 Satisfiability::Satisfiable(Model { values: values.collect() })
             }
         };
-        let steps = self.search.work() - before + 8 * (assumptions.len() + unknowns.len()) as u64;
+        let steps = self.search.work() - before
+            + STEPS_PER_INPUT * (assumptions.len() + unknowns.len()) as u64;
         if matches!(answer, Satisfiability::Unknown) {
             *self = Self::default();
         }

@@ -7,12 +7,9 @@ use super::Literal;
 use super::number::Number;
 use super::simplex::{Conflict, Side, Simplex, Variable};
 use super::trail::{Cause, Trail};
+use crate::limits::{MAX_SPLITS, NARROW_WIDTH, ORDERLY_CONFLICTS};
 
-/// Until this many conflicts, disjunctions are taken in the order in which they became true.
-const ORDERLY_CONFLICTS: usize = 10;
-const MAX_SPLITS: usize = 150;
-/// A variable whose bounds are closer than this is split on directly.
-const NARROW: Number = Number::Integer(16);
+const NARROW: Number = Number::Integer(NARROW_WIDTH);
 
 enum Meaning {
     AtMost(Variable, Number),

@@ -5,15 +5,13 @@
 
 use super::Literal;
 use super::number::Number;
+use crate::limits::GREEDY_PIVOTS;
 
 pub type Variable = usize;
 /// Sorted by variable, with no zero coefficient.
-pub type Form = Vec<(Variable, Number)>;
+type Form = Vec<(Variable, Number)>;
 /// Literals that cannot all be true.
 pub type Conflict = Vec<Literal>;
-
-/// After this many pivots in one check, Bland's rule makes sure that it ends.
-const GREEDY_PIVOTS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
