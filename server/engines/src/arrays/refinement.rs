@@ -18,8 +18,10 @@ use crate::memory::{Callees, Footprint, Stability};
 use crate::model::{Model, Program};
 use crate::{Appeal, CheckRef, CheckSite, Engine, Finding, Job};
 
+/// Added to a witness's pointers that are read through.
 const FAR_FROM_NULL: u32 = 1 << 30;
 
+/// The checks that are proved, or whose error trace the interpreter has replayed.
 pub fn refine(appeal: &Appeal, checks: &[CheckRef]) -> Vec<(CheckRef, Finding)> {
     let mut solver = Solver::new(ARRAYS_WORK);
     let found = with_original(&appeal.job, |original| {
@@ -74,9 +76,7 @@ pub(super) fn decide(
         let abstraction = original.abstraction(&cells, check);
         let run = match abstraction.explore(original, check, solver) {
             Exploration::Safe => return (Some(Finding::Proved(Engine::Arrays)), cells),
-            Exploration::Unknown => {
-                break;
-            }
+            Exploration::Unknown => break,
             Exploration::Run(run) => run,
         };
         let (trace, witness) = abstraction.read(original, run);
@@ -134,10 +134,8 @@ impl Abstraction {
         for Repeat { lap: steps, times } in run.draws {
             let mut lap = Vec::new();
             for Draw { function: symbol, node, values } in steps {
-                let members = original.members.iter();
-                let Some(function) =
-                    members.into_iter().position(|it| it.procedure.symbol == symbol)
-                else {
+                let mut members = original.members.iter();
+                let Some(function) = members.position(|it| it.procedure.symbol == symbol) else {
                     continue;
                 };
                 let mut probes = original.sites.iter().zip(&self.probes);

@@ -103,6 +103,11 @@ impl Cost {
         }
     }
 
+    /// A bound on how often a term can be halved while it is positive.
+    pub fn halvings(term: &Term) -> Self {
+        Self::positive(term).logarithm().plus(&Self::int(1))
+    }
+
     /// Nothing for a constant too large to write down.
     pub fn power(&self, base: &Int) -> Option<Self> {
         Some(match self.as_constant() {
@@ -152,6 +157,11 @@ impl Cost {
             Some(lifted.0)
         });
         Some(Self(whole?.scaled(&Int::ONE, self.0.denominator())))
+    }
+
+    /// The same, with the positive parts of constants worked out.
+    pub fn folded(&self) -> Self {
+        self.lifted(&mut |term, divisor| Some(Self::share(term, divisor))).unwrap_or(self.clone())
     }
 
     pub fn substituted(&self, substitution: &mut Substitution) -> Self {
@@ -246,11 +256,4 @@ fn covers(large: &Term, small: &Term) -> bool {
             };
             spare.iter_mut().find(fits).map(|(_, left)| *left -= own).is_some()
         })
-}
-
-impl Cost {
-    /// The same, with the positive parts of constants worked out.
-    pub fn folded(&self) -> Self {
-        self.lifted(&mut |term, divisor| Some(Self::share(term, divisor))).unwrap_or(self.clone())
-    }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use holds_logic::{Domain, Formula, Int, Term};
 
 use super::flow::Ghost;
+use super::limits::MAX_LAWS_ASSUMED;
 use super::ranking::Potential;
 use crate::cra::Transitions;
 use crate::model::Transition;
@@ -56,7 +57,7 @@ impl Algebra for Counting<'_> {
         let (laws, laps) = (self.laws.get(&head), Ghost::Laps(head).gain(&run));
         let potentials = laws.iter().flat_map(|laws| &laws.potentials);
         let upper = potentials.flat_map(|(ghost, all)| {
-            all.iter().take(2).map(|it| it.law(&run, &ghost.gain(&run), &laps))
+            all.iter().take(MAX_LAWS_ASSUMED).map(|it| it.law(&run, &ghost.gain(&run), &laps))
         });
         let lower = laws.iter().flat_map(|laws| &laws.paces).map(|(distance, pace)| {
             Formula::at_most(&(distance - &run.term_after(distance)), &laps.scaled(pace))

@@ -10,8 +10,9 @@ use holds_logic::{Arithmetic, Formula, Int, Satisfiability, Symbol, Term};
 use super::Obstacle;
 use super::cost::{Cost, Factor};
 use super::extent::Extent;
-use super::flow::{Flow, Ghost};
+use super::flow::{Flow, Ghost, is_variable};
 use super::laps::{Laps, Spot, Work};
+use super::limits::{MAX_LAWS_ASSUMED, MAX_RANKINGS_COMPARED, NARROW_BITS};
 use super::ranking::Potential;
 use super::steps::works;
 use crate::model::Transition;
@@ -51,7 +52,7 @@ impl<'f, 'a> Counts<'f, 'a> {
         // A lap that does not go round may still come by. Its potential may have allowed for it.
         let path = self.laps.laps[&head].paths[&spot].clone();
         let potentials = self.laps.laws[&head].potentials[&Ghost::Laps(head)].clone();
-        let paid = potentials.iter().take(2).map(|potential| {
+        let paid = potentials.iter().take(MAX_LAWS_ASSUMED).map(|potential| {
             let is_paid =
                 Formula::at_most(&Term::int(potential.divisor.clone()), &potential.value());
             self.holds(&path.guard, &is_paid).then(|| self.over_laps(head, potential.cost()))?
@@ -87,7 +88,9 @@ impl<'f, 'a> Counts<'f, 'a> {
         let known = self.flow.invariants.get(&head).map_or(&[][..], Formula::conjuncts);
         let given =
             &Formula::all(guard.conjuncts().iter().filter(|it| !known.contains(it)).cloned());
-        let is_wide = |it: Symbol| it.domain().range().high.is_none_or(|most| most.bits() > 16);
+        let is_wide = |it: Symbol| {
+            it.domain().range().high.is_none_or(|most| most.bits() > usize::from(NARROW_BITS))
+        };
         (!given.is_true() && cost.0.numerator().symbols().into_iter().all(is_wide)).then_some(())?;
         let mut extent = Extent { given, is_base: &|_| false, solver: self.flow.solver };
         cost.lifted(&mut |term, divisor| extent.share(term, divisor))
@@ -142,7 +145,7 @@ impl<'f, 'a> Counts<'f, 'a> {
     /// Over the state on arrival, bounds on the laps that follow.
     pub fn local(&self, head: Node) -> Vec<Cost> {
         let Some(lap) = self.laps.laps.get(&head) else { return Vec::new() };
-        let halved = lap.halved.iter().map(|it| Cost::positive(it).logarithm().plus(&Cost::int(1)));
+        let halved = lap.halved.iter().map(Cost::halvings);
         halved
             .chain(self.laps.laws[&head].potentials[&Ghost::Laps(head)].iter().map(Potential::cost))
             .collect()
@@ -154,8 +157,11 @@ impl<'f, 'a> Counts<'f, 'a> {
         if matches!(self.flow.solver.satisfy(&first_lap.guard), Satisfiability::Unsatisfiable) {
             return Some(Cost::int(0));
         }
-        let options =
-            self.local(head).into_iter().take(3).map(|it| self.over_visits(spot, &body.guard, &it));
+        let options = self
+            .local(head)
+            .into_iter()
+            .take(MAX_RANKINGS_COMPARED)
+            .map(|it| self.over_visits(spot, &body.guard, &it));
         let own = least(Vec::from_iter(options)).or_else(|| self.in_phases(head, &body));
         self.amortised(spot, Spot::At(head), Ghost::Laps(head), None, own)
     }
@@ -197,7 +203,7 @@ impl<'f, 'a> Counts<'f, 'a> {
                 self.laps.laws[&head].potentials.get(&ghost).cloned().unwrap_or_default();
             let options = potentials
                 .iter()
-                .take(3)
+                .take(MAX_RANKINGS_COMPARED)
                 .map(|it| self.paid(head, ghost, &path, it, Cost::int(it.per_lap.clone())));
             own = least([own].into_iter().chain(Vec::from_iter(options)));
             // What pays for one visit pays for all, if each lap is charged with what it puts back.
@@ -228,8 +234,7 @@ impl<'f, 'a> Counts<'f, 'a> {
         per_lap: Cost,
     ) -> Option<Cost> {
         let overdrawn = &ghost.gain(path).scaled(&potential.divisor) - &potential.value();
-        let is_base = &|it: Symbol| !it.is_fresh() && !Ghost::is(it);
-        let extra = Extent { given: &path.guard, is_base, solver: self.flow.solver }
+        let extra = Extent { given: &path.guard, is_base: &is_variable, solver: self.flow.solver }
             .share(&overdrawn, &Int::ONE)?;
         let stock = self.over_laps(head, potential.stock())?;
         // The lap that is under way may have drawn more than the potential has.

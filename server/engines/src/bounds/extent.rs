@@ -8,6 +8,7 @@ use holds_logic::{
 };
 
 use super::cost::Cost;
+use super::limits::NARROW_BITS;
 use crate::budget::{MAX_BOUND_BASES, MAX_BOUND_FACES};
 use crate::facts::mentions_type_limit;
 
@@ -94,17 +95,23 @@ impl Extent<'_> {
     }
 }
 
-/// The upper faces of the term around one model, the best first. The error says whether it has none.
+enum NoModel {
+    Unsatisfiable,
+    Unknown,
+}
+
+/// The upper faces of the term around one model of `wanted`, the best first.
 fn faces_where(
     wanted: &Formula,
     term: &Term,
     bases: &[Term],
     solver: &mut Solver,
-) -> Result<Vec<Fraction>, bool> {
+) -> Result<Vec<Fraction>, NoModel> {
     let dimensions = Vec::from_iter([term.clone()].into_iter().chain(bases.iter().cloned()));
     let model = match solver.observe(wanted, &dimensions) {
         Satisfiability::Satisfiable(model) => model,
-        answer => return Err(matches!(answer, Satisfiability::Unsatisfiable)),
+        Satisfiability::Unsatisfiable => return Err(NoModel::Unsatisfiable),
+        Satisfiability::Unknown => return Err(NoModel::Unknown),
     };
     let mut faces = faces_around(solver, &dimensions, &model);
     let is_linear =
@@ -115,7 +122,7 @@ fn faces_where(
     });
     // A constant that a narrow type implies is no bound.
     let is_narrow = |it: Symbol| {
-        matches!(it.domain(), Domain::Signed { .. } | Domain::Unsigned { bits: ..=16 })
+        matches!(it.domain(), Domain::Signed { .. } | Domain::Unsigned { bits: ..=NARROW_BITS })
     };
     let has_narrow = faces.iter().any(|face| face.numerator().symbols().into_iter().any(is_narrow));
     faces.sort_by_cached_key(|face| {
@@ -145,7 +152,7 @@ fn upper(
     loop {
         let found = match faces_where(&covered(&faces).negated(), term, bases, solver) {
             Ok(found) if faces.len() < MAX_BOUND_FACES => found,
-            Err(true) => break,
+            Err(NoModel::Unsatisfiable) => break,
             _ => return None,
         };
         // One face that serves everywhere is better than several.

@@ -57,6 +57,11 @@ impl Ghost {
     }
 }
 
+/// Whether the symbol is one of the model's own variables.
+pub fn is_variable(symbol: Symbol) -> bool {
+    !symbol.is_fresh() && !Ghost::is(symbol)
+}
+
 pub struct Flow<'a> {
     pub procedure: &'a Procedure,
     pub function: &'a Function,

@@ -8,7 +8,7 @@ use holds_logic::{Domain, Formula, Term};
 use super::cost::{Cost, Factor};
 use super::counting::{Counting, Laws};
 use super::extent::Extent;
-use super::flow::{Flow, Ghost};
+use super::flow::{Flow, Ghost, is_variable};
 use super::ranking::{Ranker, distances};
 use crate::budget::{MAX_RANKED_BODY, RANKING_WORK};
 use crate::model::Transition;
@@ -103,6 +103,7 @@ impl Laps {
         found
     }
 
+    /// Ranks a cycle whose inner ones are done. Nothing if it gets no [`Lap`].
     fn add(
         &mut self,
         flow: &mut Flow,
@@ -136,33 +137,7 @@ impl Laps {
             *path = Transition::assume(invariant.clone()).then(path, flow.symbols).into()
         });
 
-        // What pays for the inner costs may pay for them in all laps at once.
-        let inner_costs = inner.cycles.keys().filter_map(|it| {
-            Some((
-                Spot::Arrival(*it),
-                self.laws[it].potentials.get(&Ghost::Laps(*it))?.first()?.cost(),
-            ))
-        });
-        let own_works =
-            works.iter().map(|(edge, work)| (Spot::At(model.edges[*edge].from), work.cost.clone()));
-        let mut more = Vec::new();
-        for (spot, cost) in inner_costs.chain(own_works) {
-            let Some(path) = paths.get(&spot) else { continue };
-            let is_base = &|it: holds_logic::Symbol| !it.is_fresh() && !Ghost::is(it);
-            let mut extent = Extent { given: &path.guard, is_base, solver: flow.solver };
-            let lifted =
-                cost.lifted(&mut |term, _| extent.share(&path.term_after(term), &1.into()));
-            for cost in [lifted, Some(cost)].iter().flatten() {
-                let atoms = cost.0.numerator().walk().monomials;
-                more.extend(atoms.iter().filter_map(|it| match Factor::of(it.as_atom()?) {
-                    Factor::Positive(term, _) => Some(term.clone()),
-                    _ => None,
-                }));
-            }
-        }
-        more.retain(|term| {
-            term.symbols().iter().all(|it| flow.function.liveness.is_live(head, *it))
-        });
+        let more = self.inner_distances(flow, works, head, &inner, &paths);
         let distances = distances(&body, &tests, &more);
         let symbols = &mut *flow.symbols;
         let (laws, halved) = flow.solver.attempting(RANKING_WORK, |solver| {
@@ -185,6 +160,46 @@ impl Laps {
         self.laws.insert(head, laws);
         self.laps.insert(head, Lap { body, paths, distances, halved });
         Some(())
+    }
+
+    /// The terms in the costs of a lap's inner cycles and calls. What pays for those in one lap may
+    /// pay for them in all laps at once.
+    fn inner_distances(
+        &self,
+        flow: &mut Flow,
+        works: &BTreeMap<usize, Work>,
+        head: Node,
+        inner: &PathExpressions,
+        paths: &Paths,
+    ) -> Vec<Term> {
+        let model = flow.model();
+        let inner_costs = inner.cycles.keys().filter_map(|it| {
+            Some((
+                Spot::Arrival(*it),
+                self.laws[it].potentials.get(&Ghost::Laps(*it))?.first()?.cost(),
+            ))
+        });
+        let own_works =
+            works.iter().map(|(edge, work)| (Spot::At(model.edges[*edge].from), work.cost.clone()));
+        let mut more = Vec::new();
+        for (spot, cost) in inner_costs.chain(own_works) {
+            let Some(path) = paths.get(&spot) else { continue };
+            let mut extent =
+                Extent { given: &path.guard, is_base: &is_variable, solver: flow.solver };
+            let lifted =
+                cost.lifted(&mut |term, _| extent.share(&path.term_after(term), &1.into()));
+            for cost in [lifted, Some(cost)].iter().flatten() {
+                let atoms = cost.0.numerator().walk().monomials;
+                more.extend(atoms.iter().filter_map(|it| match Factor::of(it.as_atom()?) {
+                    Factor::Positive(term, _) => Some(term.clone()),
+                    _ => None,
+                }));
+            }
+        }
+        more.retain(|term| {
+            term.symbols().iter().all(|it| flow.function.liveness.is_live(head, *it))
+        });
+        more
     }
 }
 

@@ -5,7 +5,8 @@ use holds_logic::{Formula, Fraction, Int, Term};
 use super::cost::Cost;
 use super::counts::{Counts, least};
 use super::laps::Spot;
-use super::ranking::{Potential, Ranker, positive_part};
+use super::limits::{MAX_RANKINGS_COMPARED, MAX_SPLITTING_TESTS, MAX_STEADY_DISTANCES};
+use super::ranking::{Potential, Ranker, positive_change};
 use crate::budget::MAX_RANKING_PHASES;
 use crate::model::Transition;
 use crate::paths::Node;
@@ -21,7 +22,7 @@ impl Counts<'_, '_> {
             is_fixed(test)
                 && [test.clone(), test.negated()].iter().all(|it| !self.holds(&body.guard, it))
         });
-        let mut split = fixed.iter().take(2).filter_map(|test| {
+        let mut split = fixed.iter().take(MAX_SPLITTING_TESTS).filter_map(|test| {
             let [first, second] =
                 [test.clone(), test.negated()].map(|it| self.lexicographic(head, body.given(&it)));
             Some(first?.greater(&second?))
@@ -41,27 +42,30 @@ impl Counts<'_, '_> {
                 Ranker { lap: &rest, distances: &distances, solver, symbols }
                     .potentials(&Term::int(1))
             });
-            let change = |it: &Term| &positive_part(&rest.term_after(it)) - &positive_part(it);
+            let change = |it: &Term| positive_change(&rest, it);
             let steady = distances.iter().filter(|it| {
                 ranked.is_empty()
                     && self.holds(&rest.guard, &Formula::non_positive(&change(it)))
                     && !self.holds(&rest.guard, &Formula::zero(&change(it)))
             });
-            let steady =
-                Vec::from_iter(steady.take(2).map(|it| Potential::of(it.clone(), Int::ONE)));
-            let options = ranked.iter().chain(&steady).take(3).filter_map(|potential| {
-                let guard = if earlier.is_empty() && !ranked.is_empty() {
-                    rest.guard.clone()
-                } else {
-                    Formula::constant(true)
-                };
-                let stock = if earlier.is_empty() { potential.cost() } else { potential.stock() };
-                let mut count = self.over_visits(spot, &guard, &stock)?;
-                for (laps, own) in &earlier {
-                    count = count.plus(&own.times(&self.refill(head, laps, potential)?));
-                }
-                Some((potential, count))
-            });
+            let steady = Vec::from_iter(
+                steady.take(MAX_STEADY_DISTANCES).map(|it| Potential::of(it.clone(), Int::ONE)),
+            );
+            let options =
+                ranked.iter().chain(&steady).take(MAX_RANKINGS_COMPARED).filter_map(|potential| {
+                    let guard = if earlier.is_empty() && !ranked.is_empty() {
+                        rest.guard.clone()
+                    } else {
+                        Formula::constant(true)
+                    };
+                    let stock =
+                        if earlier.is_empty() { potential.cost() } else { potential.stock() };
+                    let mut count = self.over_visits(spot, &guard, &stock)?;
+                    for (laps, own) in &earlier {
+                        count = count.plus(&own.times(&self.refill(head, laps, potential)?));
+                    }
+                    Some((potential, count))
+                });
             let (potential, count) = options.min_by_key(|(_, count)| count.growth())?;
             if !ranked.is_empty() {
                 return Some(earlier.iter().fold(count, |sum, (_, own)| sum.plus(own)));

@@ -6,15 +6,14 @@ use holds_logic::{
 };
 
 use super::cost::Cost;
+use super::limits::MAX_FACTOR_BITS;
 use crate::budget::{MAX_DISTANCES, MAX_POTENTIALS};
 use crate::facts::mentions_type_limit;
 use crate::model::Transition;
 
-/// A larger number in a potential comes from the width of a type.
-const MAX_FACTOR_BITS: usize = 24;
-
-pub fn positive_part(term: &Term) -> Term {
-    Term::choice(&Formula::less(&Term::zero(), term), term, &Term::zero())
+/// How far one lap moves the positive part of a distance.
+pub fn positive_change(lap: &Transition, distance: &Term) -> Term {
+    &lap.term_after(distance).positive_part() - &distance.positive_part()
 }
 
 /// In each lap, `divisor * gain + value after <= value before + per_lap`.
@@ -34,7 +33,7 @@ impl Potential {
     pub fn value(&self) -> Term {
         self.parts
             .iter()
-            .fold(Term::zero(), |sum, (factor, term)| &sum + &positive_part(term).scaled(factor))
+            .fold(Term::zero(), |sum, (factor, term)| &sum + &term.positive_part().scaled(factor))
     }
 
     /// The most that all laps gain together, `per_lap` aside.
@@ -62,10 +61,6 @@ impl Potential {
             &(&before + &laps.scaled(&self.per_lap)),
         )
     }
-}
-
-fn is_linear(term: &Term) -> bool {
-    term.degree() == 1 && term.monomials().all(|it| it.as_symbol().is_some_and(|it| !it.is_fresh()))
 }
 
 /// The terms that the lap's tests want to be positive, and that it changes: those of `first` first.
@@ -108,7 +103,10 @@ pub fn distances(lap: &Transition, first: &Formula, more: &[Term]) -> Vec<Term> 
     for term in
         own.iter().chain(more).cloned().chain(handed_on).chain(steps).chain(moving).chain(others)
     {
-        if is_linear(&term) && lap.term_after(&term) != term && !distances.contains(&term) {
+        if term.is_linear_in_variables()
+            && lap.term_after(&term) != term
+            && !distances.contains(&term)
+        {
             distances.push(term);
         }
     }
@@ -182,12 +180,12 @@ impl Ranker<'_> {
     }
 
     fn combined(&mut self, gain: &Term) -> Vec<Potential> {
-        let change =
-            |lap: &Transition, it: &Term| &positive_part(&lap.term_after(it)) - &positive_part(it);
         let mut falling = self.distances.to_vec();
-        falling.retain(|it| !self.holds(&Formula::at_most(&Term::zero(), &change(self.lap, it))));
+        falling.retain(|it| {
+            !self.holds(&Formula::at_most(&Term::zero(), &positive_change(self.lap, it)))
+        });
         falling.truncate(MAX_POTENTIALS);
-        let mut changes = Vec::from_iter(falling.iter().map(|it| change(self.lap, it)));
+        let mut changes = Vec::from_iter(falling.iter().map(|it| positive_change(self.lap, it)));
         changes.extend(gain.as_constant().is_none().then(|| gain.clone()));
         let faces = if changes.is_empty() { Vec::new() } else { self.faces(&changes) };
         let potentials = faces.into_iter().filter_map(|(factors, most)| {

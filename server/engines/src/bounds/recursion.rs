@@ -14,11 +14,12 @@ use super::counts::{Counts, least};
 use super::extent::Extent;
 use super::flow::{Flow, Ghost};
 use super::laps::Spot;
-use super::ranking::{Potential, Ranker, distances, positive_part};
+use super::limits::MAX_SHARED_SIZES;
+use super::ranking::{Potential, Ranker, distances};
 use super::stored::{Costs, Estimates};
 use super::tree::Shape;
 use crate::cra::star;
-use crate::model::{Program, Transition};
+use crate::model::{Edge, Function, Program, Transition};
 use crate::paths::Evaluation;
 use crate::{Job, Member};
 
@@ -130,13 +131,14 @@ pub fn of_recursion(
             tree.shares_out(&mut flow, index, size)
         })
     };
-    let sizes = distances.iter().filter(|_| branching.is_some_and(|it| it > 1)).take(3);
+    let sizes =
+        distances.iter().filter(|_| branching.is_some_and(|it| it > 1)).take(MAX_SHARED_SIZES);
     let size = Vec::from_iter(sizes).into_iter().find(|it| is_shared_out(it)).cloned();
     let shape = Shape {
         depth: least(
             halved
                 .iter()
-                .map(|it| Cost::positive(it).logarithm().plus(&Cost::int(1)))
+                .map(Cost::halvings)
                 .chain(potentials.iter().map(Potential::cost))
                 .map(Some),
         ),
@@ -157,36 +159,7 @@ pub fn of_recursion(
         halved,
         size,
     };
-    let costs = (0..job.members.len()).map(|member| {
-        let own = BTreeMap::from_iter(
-            tree.shared
-                .of(program, member)
-                .into_iter()
-                .map(|(own, shared)| (shared, Term::from(own))),
-        );
-        let is_base = &|it| own.contains_key(&it);
-        let given =
-            &shape.reached.guard.and(&Formula::equal(&Shared::member().into(), &Term::int(member)));
-        let estimates = shape.estimates(&tree.activations, &mut Extent { given, is_base, solver });
-        let at_member = |it: Symbol| {
-            own.get(&it).cloned().or((it == Shared::member()).then(|| Term::int(member)))
-        };
-        let restated = |cost: Cost| {
-            let is_own = cost.0.numerator().symbols().into_iter().all(|it| at_member(it).is_some());
-            is_own.then(|| cost.substituted(&mut Substitution::new(at_member)).folded())
-        };
-        let estimates = estimates.into_iter().map(|(resource, (lower, upper))| {
-            (
-                resource,
-                (
-                    lower.and_then(restated),
-                    upper.and_then(|it| restated(it).ok_or(Obstacle::Recursion)),
-                ),
-            )
-        });
-        Costs::new(&estimates.collect(), None, &program.functions[member].model)
-    });
-    costs.collect()
+    (0..job.members.len()).map(|member| tree.costs(&shape, member, solver)).collect()
 }
 
 fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize) -> Activation {
@@ -194,13 +167,11 @@ fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize
     let mut counts = Counts::new(flow);
     let (own, ticks_at_calls) = counts.estimates();
     let paths = counts.laps.paths;
-    let open = Vec::from_iter(model.edges.iter().map(|edge| edge.call.is_some()));
-    let edges = Vec::from_iter(
-        flow.edges
-            .iter()
-            .zip(&open)
-            .map(|(edge, is_open)| if *is_open { Transition::impossible() } else { edge.clone() }),
-    );
+    let closed = |(own, edge): (&Transition, &Edge)| match edge.call {
+        Some(_) => Transition::impossible(),
+        None => own.clone(),
+    };
+    let edges = Vec::from_iter(flow.edges.iter().zip(&model.edges).map(closed));
     let leaf =
         Evaluation::new(&model.paths).to(model.exit, &mut flow.algebra(&edges)).guard.clone();
     let symbols = &mut *flow.symbols;
@@ -238,29 +209,60 @@ fn activation(flow: &mut Flow, program: &Program, shared: &Shared, member: usize
         )
     });
     let (own, leaf) = (own.collect(), renaming.formula(&leaf).and(&is_member));
-    // The most open calls on a path, unless one lies in a cycle.
-    let mut most = vec![0; model.node_count];
+    Activation { own, descents, branching: most_open_calls(flow.function), leaf, ticks_at_calls }
+}
+
+/// On any one path. Nothing if one lies in a cycle.
+fn most_open_calls(function: &Function) -> Option<usize> {
+    let model = &function.model;
     let is_repeated = |node| model.paths.cycles.values().any(|it| it.members.contains(&node));
-    let is_flat = !model.edges.iter().any(|edge| edge.call.is_some() && is_repeated(edge.from));
-    let mut has_changed = is_flat;
+    if model.edges.iter().any(|edge| edge.call.is_some() && is_repeated(edge.from)) {
+        return None;
+    }
+    let (mut most, mut has_changed) = (vec![0; model.node_count], true);
     while std::mem::take(&mut has_changed) {
-        for edge in model.paths.order.iter().flat_map(|node| &flow.function.outgoing[*node]) {
-            let (to, through) =
-                (model.edges[*edge].to, most[model.edges[*edge].from] + usize::from(open[*edge]));
-            has_changed |= through > most[to];
-            most[to] = most[to].max(through);
+        for index in model.paths.order.iter().flat_map(|node| &function.outgoing[*node]) {
+            let edge = &model.edges[*index];
+            let through = most[edge.from] + usize::from(edge.call.is_some());
+            has_changed |= through > most[edge.to];
+            most[edge.to] = most[edge.to].max(through);
         }
     }
-    Activation {
-        own,
-        descents,
-        branching: most.into_iter().max().filter(|_| is_flat),
-        leaf,
-        ticks_at_calls,
-    }
+    most.into_iter().max()
 }
 
 impl Tree<'_> {
+    /// Of a call of one member, over its own inputs.
+    fn costs(&self, shape: &Shape, member: usize, solver: &mut Solver) -> Costs {
+        let own = BTreeMap::from_iter(
+            self.shared
+                .of(self.program, member)
+                .into_iter()
+                .map(|(own, shared)| (shared, Term::from(own))),
+        );
+        let is_base = &|it| own.contains_key(&it);
+        let given =
+            &shape.reached.guard.and(&Formula::equal(&Shared::member().into(), &Term::int(member)));
+        let estimates = shape.estimates(&self.activations, &mut Extent { given, is_base, solver });
+        let at_member = |it: Symbol| {
+            own.get(&it).cloned().or((it == Shared::member()).then(|| Term::int(member)))
+        };
+        let restated = |cost: Cost| {
+            let is_own = cost.0.numerator().symbols().into_iter().all(|it| at_member(it).is_some());
+            is_own.then(|| cost.substituted(&mut Substitution::new(at_member)).folded())
+        };
+        let estimates = estimates.into_iter().map(|(resource, (lower, upper))| {
+            (
+                resource,
+                (
+                    lower.and_then(restated),
+                    upper.and_then(|it| restated(it).ok_or(Obstacle::Recursion)),
+                ),
+            )
+        });
+        Costs::new(&estimates.collect(), None, &self.program.functions[member].model)
+    }
+
     /// Whether the callees' sizes together stay below the member's own.
     fn shares_out(&self, flow: &mut Flow, member: usize, size: &Term) -> bool {
         let (model, mut edges) = (flow.model(), flow.edges.clone());
@@ -272,7 +274,7 @@ impl Tree<'_> {
             );
             let is_known = size.symbols().iter().all(|it| values.contains_key(it));
             is_known.then(|| {
-                positive_part(&Substitution::new(|it| values.get(&it).copied().cloned()).term(size))
+                Substitution::new(|it| values.get(&it).copied().cloned()).term(size).positive_part()
             })
         };
         let mut calls = Vec::new();

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use holds_ir::Expr;
 use holds_logic::{Affine, Arithmetic, Constraint, Formula, Fraction, Int, Term, convex_hull};
 
+use super::Resource;
 use super::cost::Cost;
 use super::counts::{Counts, Found};
 use super::flow::{Flow, Ghost};
 use super::laps::{Spot, Work};
-use super::{Obstacle, Resource};
 use crate::model::Charge;
 
 /// The calls whose steps are not constant.
@@ -23,7 +23,7 @@ pub fn works(flow: &mut Flow) -> BTreeMap<usize, Work> {
             Work::new(cost, flow, |gain| Formula::all(law.map(|it| it.bounding(gain, false)))),
         ))
     });
-    Vec::from_iter(works).into_iter().collect()
+    works.collect()
 }
 
 impl Counts<'_, '_> {
@@ -175,7 +175,7 @@ impl Counts<'_, '_> {
                 Charge::Unbounded => None,
                 _ => return Ok(most),
             };
-            let cost = cost.ok_or(Obstacle::Unfinished).map_err(|_| self.flow.blame_call(edge))?;
+            let cost = cost.ok_or(self.flow.blame_call(edge))?;
             self.flow.copies(edge).try_fold(most, |most, copy| {
                 Ok(most.greater(&self.before(copy, &cost).ok_or(self.flow.blame_call(edge))?))
             })

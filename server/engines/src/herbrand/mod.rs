@@ -1,5 +1,6 @@
 //! Equalities that hold whatever the operators compute: bit operations, products, floating
-//! arithmetic and pure calls.
+//! arithmetic and pure calls (Schulze Frielinghaus, "Interprocedural Program Analysis: Herbrand
+//! Equalities and Local Solvers", chapter 2).
 //!
 //! They decide checks, are assumed by the other engines, and are shown. Two floats that are equal
 //! here are the same value, which may be a NaN.

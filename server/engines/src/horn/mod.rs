@@ -1,4 +1,8 @@
 //! The last resort: the program as Horn clauses, solved by guess and check, and then by Z3's Spacer.
+//!
+//! The methods are those of Flanagan and Leino, "Houdini, an Annotation Assistant for ESC/Java", and
+//! of Komuravelli, Gurfinkel and Chaki, "SMT-Based Model Checking for Recursive Programs". Both only
+//! propose: a solution proves a check once the solver has confirmed every clause.
 
 mod guesses;
 mod samples;

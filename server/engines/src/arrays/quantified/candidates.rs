@@ -13,6 +13,9 @@ use crate::facts::Vocabulary;
 use crate::model::Transition;
 use crate::paths::Node;
 
+/// A guess takes a larger modulus for wrap-around.
+const MAX_KEPT_MODULUS_BITS: usize = 16;
+
 fn replaced(formula: &Formula, values: &BTreeMap<Symbol, Term>) -> Formula {
     Substitution::new(|symbol| values.get(&symbol).cloned()).formula(formula)
 }
@@ -21,7 +24,7 @@ fn replaced(formula: &Formula, values: &BTreeMap<Symbol, Term>) -> Formula {
 fn unwrapped(term: &Term) -> Term {
     let mut plain = Substitution::new(|_| None).rewriting(|compound| match compound {
         holds_logic::Compound::Apply(holds_logic::Operator::Modulo, inner, by)
-            if by.constant().bits() > 16 =>
+            if by.constant().bits() > MAX_KEPT_MODULUS_BITS =>
         {
             Some(inner.clone())
         }

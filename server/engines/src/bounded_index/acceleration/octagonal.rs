@@ -13,6 +13,9 @@ use super::primed;
 use crate::budget::{ACCELERATION_WORK, MAX_OCTAGON_POWERS, MAX_OCTAGON_VARIABLES};
 use crate::model::Transition;
 
+/// A relation's constants lie below this, so that the entries of its powers fit their type.
+const OCTAGON_CONSTANTS: i128 = 1 << 80;
+
 /// Entry `[i][j]` bounds `v(i) - v(j)`, where `v(2n)` is variable `n` and `v(2n + 1)` its negative.
 type Matrix = Vec<Vec<Option<i128>>>;
 
@@ -66,7 +69,8 @@ fn matrix(literals: &[Literal], dimensions: &[Symbol]) -> Option<Matrix> {
                 let sign = i8::try_from(own).ok().filter(|own| own.unsigned_abs() == 1)?;
                 Some(2 * index + usize::from(sign < 0))
             });
-            let bound = -i128::try_from(term.constant()).ok().filter(|it| it.abs() < 1 << 80)?;
+            let bound =
+                -i128::try_from(term.constant()).ok().filter(|it| it.abs() < OCTAGON_CONSTANTS)?;
             let (i, j, bound) = match signed.collect::<Option<Vec<_>>>()?[..] {
                 [only] => (only, only, 2 * bound),
                 [first, second] => (first, second, bound),

@@ -102,22 +102,12 @@ impl<'a> Newton<'a> {
                 let edge = &function.model.edges[edge];
                 let path =
                     self.with_algebra(caller, &edges, |algebra| paths.to(edge.from, algebra));
-                let arguments = edge.call.iter().flat_map(|call| call.arguments.iter().cloned());
-                let passing = Transition {
-                    guard: Formula::constant(true),
-                    updates: program.functions[callee]
-                        .inputs
-                        .iter()
-                        .copied()
-                        .zip(arguments)
-                        .collect(),
-                };
+                let arguments = edge.call.iter().flat_map(|call| &call.arguments);
+                let passing =
+                    BTreeMap::from_iter(program.functions[callee].inputs.iter().zip(arguments));
                 let mut passed = path.afterwards(self.symbols);
-                let updates = passing
-                    .updates
-                    .iter()
-                    .map(|(input, argument)| (*input, passed.term(argument)))
-                    .collect();
+                let updates =
+                    passing.into_iter().map(|(input, it)| (*input, passed.term(it))).collect();
                 drop(passed);
                 let transition = Transition { guard: path.guard.clone(), updates }
                     .hiding(|symbol| !function.inputs.contains(&symbol), self.symbols);

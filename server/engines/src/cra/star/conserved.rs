@@ -11,6 +11,9 @@ use super::{LoopAbstraction, anything, constrained, written};
 use crate::budget::MAX_POLYNOMIAL_VARIABLES;
 use crate::model::Transition;
 
+/// A body that reduces by a larger modulus is not searched for quadratic forms.
+const MAX_CONSERVED_MODULUS_BITS: usize = 8;
+
 pub struct Conserved {
     written: BTreeSet<Symbol>,
     /// Each form with what one iteration adds to it, which the loop does not change.
@@ -29,7 +32,9 @@ impl LoopAbstraction for Conserved {
         let is_opaque =
             walk.monomials.iter().filter_map(|monomial| monomial.as_atom()?.as_compound()).any(
                 |compound| match compound {
-                    Compound::Apply(Operator::Modulo, _, by) => by.constant().bits() > 8,
+                    Compound::Apply(Operator::Modulo, _, by) => {
+                        by.constant().bits() > MAX_CONSERVED_MODULUS_BITS
+                    }
                     Compound::Apply(operator, ..) => {
                         matches!(operator, Operator::BitAnd | Operator::BitOr | Operator::BitXor)
                     }

@@ -19,22 +19,15 @@ pub struct Potentials {
 
 impl LoopAbstraction for Potentials {
     fn of_body(body: &Transition, solver: &mut Solver) -> Self {
-        let is_plain = |term: &Term| {
-            term.monomials().all(|own| own.as_symbol().is_some_and(|symbol| !symbol.is_fresh()))
-                && term.degree() == 1
-        };
         let distances = tests(body).into_iter().filter_map(|test| match test.shape() {
-            Shape::NonPositive(term) if is_plain(term) => Some((-term).plus(1)),
+            Shape::NonPositive(term) if term.is_linear_in_variables() => Some((-term).plus(1)),
             _ => None,
         });
-        let positive_part = |distance: &Term| {
-            Term::choice(&Formula::less(&Term::zero(), distance), distance, &Term::zero())
-        };
         let mut distances: Vec<Term> = distances.collect();
         distances.retain(|distance| {
             !solver
                 .entails(
-                    &Formula::at_most(&positive_part(distance), &body.term_after(distance))
+                    &Formula::at_most(&distance.positive_part(), &body.term_after(distance))
                         .or(&Formula::non_positive(distance)),
                 )
                 .holds()
@@ -42,10 +35,11 @@ impl LoopAbstraction for Potentials {
         // A test may be handed on from one variable to another.
         let handed_on = distances.iter().map(|distance| body.term_after(distance));
         let handed_on = Vec::from_iter(handed_on.filter(|next| {
-            is_plain(next) && distances.iter().all(|own| own.summands() != next.summands())
+            next.is_linear_in_variables()
+                && distances.iter().all(|own| own.summands() != next.summands())
         }));
         let mut forms = Vec::from_iter(
-            distances.iter().chain(&handed_on).take(MAX_POTENTIALS).map(positive_part),
+            distances.iter().chain(&handed_on).take(MAX_POTENTIALS).map(Term::positive_part),
         );
         let count = forms.len();
         let counters = irregular(body)

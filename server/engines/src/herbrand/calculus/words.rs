@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Tree, Trees};
 
+/// Sums and differences of lengths up to this fit their types.
+const MAX_WORD_LENGTH: u128 = 1 << 120;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Word(u32);
 
@@ -173,7 +176,7 @@ impl Words {
         if left == Word::EMPTY || right == Word::EMPTY {
             return left.max(right);
         }
-        if self.length(left) + self.length(right) > 1 << 120 {
+        if self.length(left) + self.length(right) > MAX_WORD_LENGTH {
             self.has_overflowed = true;
             return left;
         }
