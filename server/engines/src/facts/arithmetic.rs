@@ -5,9 +5,7 @@ use holds_logic::{Arithmetic, Atom, Compound, Int, Operator, Term};
 
 use super::Vocabulary;
 use crate::Fact;
-
-/// A remainder by a larger power of two is written as a mask.
-const MAX_DIVISOR_BITS: usize = 10;
+use crate::budget::MAX_DIVISOR_BITS;
 
 impl Vocabulary {
     pub fn term(&self, term: &Term) -> Option<Fact> {

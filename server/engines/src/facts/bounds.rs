@@ -4,10 +4,9 @@ use holds_logic::{Formula, Int, Satisfiability, Shape, Solver, Symbol, Term, aff
 
 use super::cases::{Findings, Search};
 use super::selection::{faces, is_natural, preference, relations};
-
-const MAX_RELATED_INPUTS: usize = 3;
-const MAX_VALUES: usize = 5;
-const MAX_ALTERNATIVES: usize = 3;
+use crate::budget::{
+    MAX_BOUNDS_BESIDE_ERROR, MAX_LISTED_TERMS, MAX_LISTED_VALUES, MAX_RELATED_INPUTS,
+};
 
 /// The solver assumes the paths to the exit. What is listed first is shown for choice.
 pub fn bounds(search: &Search, findings: &Findings, solver: &mut Solver) -> Vec<Formula> {
@@ -55,7 +54,7 @@ pub fn bounds(search: &Search, findings: &Findings, solver: &mut Solver) -> Vec<
 /// All its values in order, if they are few.
 fn values(output: Symbol, solver: &mut Solver) -> Option<Vec<Int>> {
     let (term, mut found) = ([Term::from(output)], Vec::<Int>::new());
-    while found.len() <= MAX_VALUES {
+    while found.len() <= MAX_LISTED_VALUES {
         let others = found.iter().map(|value| Formula::zero(&term[0].plus(-value)).negated());
         match solver.observe(&Formula::all(others), &term) {
             Satisfiability::Satisfiable(model) => found.push(model.value(&term[0])),
@@ -113,7 +112,7 @@ fn apart_from_error(
     }
     rest.sort_by_cached_key(preference);
     rest.dedup();
-    rest.truncate(2);
+    rest.truncate(MAX_BOUNDS_BESIDE_ERROR);
     rest.iter().any(|face| face.symbols().len() > 1).then(|| code.or(&Formula::all(rest)))
 }
 
@@ -129,5 +128,6 @@ fn alternatives(findings: &Findings) -> Option<Formula> {
     let are_neighbours = |parts: &[Formula]| {
         parts.len() > 2 && parts.windows(2).all(|pair| pair[0].symbols() == pair[1].symbols())
     };
-    matches!(any.shape(), Shape::Any(parts) if !are_neighbours(parts) && findings.exhausted && parts.len() <= MAX_ALTERNATIVES).then_some(any)
+    let Shape::Any(parts) = any.shape() else { return None };
+    (findings.exhausted && parts.len() <= MAX_LISTED_TERMS && !are_neighbours(parts)).then_some(any)
 }

@@ -8,11 +8,8 @@ use holds_logic::{
 use super::Vocabulary;
 use super::selection::{is_natural, mentions_type_limit, preference};
 use super::slicing::path_taken;
-use crate::budget::{MAX_CASES, MAX_CONDITION_LITERALS};
+use crate::budget::{MAX_CASES, MAX_CONDITION_LITERALS, MAX_PATH_CONDITIONS};
 use crate::model::Transition;
-
-/// A path's conditions beyond this many are not tried.
-const MAX_PATH_CONDITIONS: usize = 14;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
@@ -69,27 +66,7 @@ impl Search<'_> {
                 Satisfiability::Unknown => break,
             };
             let Some(path) = self.path(&model, true) else { break };
-            let mut case = self.case_of(&path, &model, solver);
-            if case.as_ref().is_none_or(|case| case.condition.iter().any(mentions_type_limit)) {
-                let wrapping =
-                    self.path(&model, false).filter(|other| other.literals != path.literals);
-                case = wrapping.and_then(|path| self.case_of(&path, &model, solver)).or(case);
-            }
-            let is_residue = |literal: &Formula| {
-                let mut monomials = literal.literal_term().into_iter().flat_map(Term::monomials);
-                monomials.any(|it| {
-                    let compound = it.as_atom().and_then(Atom::as_compound);
-                    matches!(compound, Some(Compound::Apply(Operator::Modulo, ..)))
-                        && it.symbols().contains(&self.output)
-                })
-            };
-            if case.is_none() && path.literals.iter().any(is_residue) {
-                let value = Term::int(model.of(&self.output.into()));
-                let fixed = Formula::equal(&self.output.into(), &value);
-                let path = Cube::new(path.literals.iter().cloned().chain([fixed]));
-                case = self.case_of(&path, &model, solver);
-            }
-            let region = match case {
+            let region = match self.best_case(&path, &model, solver) {
                 Some(case) => {
                     findings.cases.push(case);
                     findings.cases.last().map(|case| case.condition.clone())
@@ -124,6 +101,31 @@ impl Search<'_> {
         )
     }
 
+    /// The case of the model's path. If that gives none, or one about a type's limits, the path is
+    /// tried with its wraps left in, and then with the output fixed at its value.
+    fn best_case(&self, path: &Cube, model: &Model, solver: &mut Solver) -> Option<Case> {
+        let mut case = self.case_of(path, model, solver);
+        if case.as_ref().is_none_or(|case| case.condition.iter().any(mentions_type_limit)) {
+            let wrapping = self.path(model, false).filter(|other| other.literals != path.literals);
+            case = wrapping.and_then(|path| self.case_of(&path, model, solver)).or(case);
+        }
+        let is_residue = |literal: &Formula| {
+            let mut monomials = literal.literal_term().into_iter().flat_map(Term::monomials);
+            monomials.any(|it| {
+                let compound = it.as_atom().and_then(Atom::as_compound);
+                matches!(compound, Some(Compound::Apply(Operator::Modulo, ..)))
+                    && it.symbols().contains(&self.output)
+            })
+        };
+        if case.is_none() && path.literals.iter().any(is_residue) {
+            let value = Term::int(model.of(&self.output.into()));
+            let fixed = Formula::equal(&self.output.into(), &value);
+            let path = Cube::new(path.literals.iter().cloned().chain([fixed]));
+            case = self.case_of(&path, model, solver);
+        }
+        case
+    }
+
     fn case_of(&self, path: &Cube, model: &Model, solver: &mut Solver) -> Option<Case> {
         let (about, mut condition): (Vec<Formula>, Vec<Formula>) = path
             .literals
@@ -131,7 +133,10 @@ impl Search<'_> {
             .filter(|literal| self.vocabulary.can_phrase(literal))
             .cloned()
             .partition(|literal| literal.symbols().contains(&self.output));
-        let gives_output = |literal: &&Formula| matches!(literal.shape(), Shape::Zero(term) if term.coefficient(&self.output.into()).is_some());
+        let gives_output = |literal: &&Formula| match literal.shape() {
+            Shape::Zero(term) => term.coefficient(&self.output.into()).is_some(),
+            _ => false,
+        };
         let conclusion =
             about.iter().filter(gives_output).min_by_key(|equation| preference(equation))?.clone();
         // What else the path says of the output is, by the equation, a condition on the inputs.
@@ -167,6 +172,17 @@ impl Search<'_> {
                 return None;
             }
         }
+        let condition = self.widened(condition, holds_under);
+        (condition.len() <= MAX_CONDITION_LITERALS)
+            .then(|| Case { condition, conclusion: vec![conclusion] })
+    }
+
+    /// Drops or weakens each literal, from the last, where the conclusion still holds.
+    fn widened(
+        &self,
+        mut condition: Vec<Formula>,
+        mut holds_under: impl FnMut(&[Formula]) -> bool,
+    ) -> Vec<Formula> {
         for index in (0..condition.len()).rev() {
             let literal = condition.remove(index);
             if holds_under(&condition) {
@@ -185,8 +201,7 @@ impl Search<'_> {
                 condition[index] = stronger;
             }
         }
-        (condition.len() <= MAX_CONDITION_LITERALS)
-            .then(|| Case { condition, conclusion: vec![conclusion] })
+        condition
     }
 }
 

@@ -8,7 +8,7 @@ use super::cases::{Case, Search};
 use super::lines::lines;
 use super::selection::drop_implied;
 use crate::Fact;
-use crate::budget::{DESCRIBED_FORMULA, DESCRIPTION_WORK, MAX_OUTPUTS_SHOWN};
+use crate::budget::{DESCRIBED_FORMULA, DESCRIPTION_WORK, MAX_OUTPUTS_SHOWN, MAX_UNSLICED_FORMULA};
 use crate::model::{Model, Transition};
 
 pub struct Postconditions {
@@ -31,7 +31,7 @@ pub fn ensures(
     let result = outputs.first().filter(|output| output.is_result).map(|output| output.variable);
     let is_input =
         |symbol: Symbol| vocabulary.has(symbol) && model.variable(symbol).input.is_some();
-    let is_large = !outputs.is_empty() && returned.guard.walk().size() > 2 * DESCRIBED_FORMULA;
+    let is_large = !outputs.is_empty() && returned.guard.walk().size() > MAX_UNSLICED_FORMULA;
     let slicer = is_large.then(|| Slicer::new(returned.guard.clone()));
     let mut cases: Vec<Case> = Vec::new();
     let mut is_exact = !outputs.is_empty()

@@ -12,11 +12,10 @@ use super::products::polynomial_equations;
 use super::selection::{faces, relations};
 use super::slicing::path_taken;
 use crate::Fact;
-use crate::budget::MAX_CONVEX_DIMENSIONS;
+use crate::budget::{
+    MAX_CONVEX_DIMENSIONS, MAX_GUESSED_PATHS, MAX_GUESSED_TESTS, MAX_RELATED_AT_HEAD,
+};
 use crate::model::Transition;
-
-/// How many paths to the head are solved for their equations.
-const MAX_PATHS: usize = 3;
 
 pub struct Head<'a> {
     /// From the entry, before the first iteration and after any number.
@@ -35,6 +34,7 @@ pub struct Head<'a> {
 pub struct Guess {
     pub premise: Option<Formula>,
     pub claim: Formula,
+    /// It serves proofs, and is not shown.
     pub is_hidden: bool,
 }
 
@@ -44,6 +44,10 @@ impl Guess {
             .as_ref()
             .map_or_else(|| self.claim.clone(), |premise| premise.implies(&self.claim))
     }
+}
+
+fn is_linear(claim: &Formula) -> bool {
+    claim.walk().monomials.iter().all(|part| part.as_symbol().is_some())
 }
 
 impl Head<'_> {
@@ -90,12 +94,10 @@ impl Head<'_> {
         let variables: Vec<Symbol> = self.subjects.iter().chain(&context).copied().collect();
         let is_in_scope =
             |claim: &&Formula| claim.symbols().iter().all(|symbol| variables.contains(symbol));
-        let is_linear =
-            |claim: &&Formula| claim.walk().monomials.iter().all(|part| part.as_symbol().is_some());
         let (mut claims, mut hidden): (Vec<_>, Vec<_>) = known
             .iter()
             .filter(is_in_scope)
-            .filter(is_linear)
+            .filter(|claim| is_linear(claim))
             .cloned()
             .partition(|claim| claim.symbols().len() == 1);
         claims.extend(polynomial_equations(self.reached, &variables));
@@ -113,25 +115,16 @@ impl Head<'_> {
                 claims.extend(faces(&[*subject], solver));
                 claims.extend(self.congruence(*subject, solver));
             }
-            let related = &varying[..varying.len().min(MAX_CONVEX_DIMENSIONS * 2 / 3)];
+            let related = &varying[..varying.len().min(MAX_RELATED_AT_HEAD)];
             claims.extend(relations(related, self.vocabulary, solver));
             if self.for_proof {
                 hidden.extend(faces(related, solver));
             }
         });
         let mut guesses: BTreeSet<Guess> = BTreeSet::new();
-        let is_own_test = |claim: &Formula| {
-            let is_near = |test: &Formula| match (test.shape(), claim.literal_term()) {
-                (Shape::NonPositive(own), Some(term)) => own.plus(-1) == *term,
-                (Shape::Not(equation), Some(term)) => Formula::zero(term) == *equation,
-                _ => false,
-            };
-            self.body.guard.conjuncts().iter().any(is_near)
-                && claim.walk().monomials.iter().all(|part| part.as_symbol().is_some())
-        };
         for claim in from_tests.into_iter().chain(from_paths) {
             let is_bound = matches!(claim.shape(), Shape::NonPositive(_));
-            let is_hidden = is_bound && !is_own_test(&claim);
+            let is_hidden = is_bound && !self.is_own_test(&claim);
             if let Some(premise) = self.at_start(&claim, &context).filter(|_| is_bound) {
                 guesses.insert(Guess { premise: Some(premise), claim: claim.clone(), is_hidden });
             }
@@ -152,6 +145,16 @@ impl Head<'_> {
             guess.claim.symbols().iter().any(|symbol| self.subjects.contains(symbol))
         });
         guesses
+    }
+
+    /// Whether it is the linear bound that one of the loop's tests leaves after a step.
+    fn is_own_test(&self, claim: &Formula) -> bool {
+        let is_near = |test: &Formula| match (test.shape(), claim.literal_term()) {
+            (Shape::NonPositive(own), Some(term)) => own.plus(-1) == *term,
+            (Shape::Not(equation), Some(term)) => Formula::zero(term) == *equation,
+            _ => false,
+        };
+        self.body.guard.conjuncts().iter().any(is_near) && is_linear(claim)
     }
 
     /// That a pointer which moves is not null, or that memory is still as it was on entry.
@@ -176,7 +179,7 @@ impl Head<'_> {
             .filter(|test| test.symbols().iter().all(|symbol| variables.contains(symbol)));
         let sides = tests.filter_map(Formula::literal_term).flat_map(|term| [term.clone(), -term]);
         sides
-            .take(2 * MAX_CONVEX_DIMENSIONS)
+            .take(MAX_GUESSED_TESTS)
             .flat_map(|term| [0, -1].map(|slack| Formula::non_positive(&term.plus(slack))))
             .collect()
     }
@@ -208,7 +211,7 @@ impl Head<'_> {
             .map(|subject| Formula::equal(&(*subject).into(), &self.arrival.value(*subject)));
         let mut seen = Formula::all(idle);
         let mut literals = Vec::new();
-        for _ in 0..MAX_PATHS {
+        for _ in 0..MAX_GUESSED_PATHS {
             let Satisfiability::Satisfiable(model) = solver.satisfy(&seen.negated()) else { break };
             let Some(path) = path_taken(
                 self.reached,

@@ -6,10 +6,8 @@ use super::Vocabulary;
 use super::comparison::add_chained;
 use super::selection::{drop_implied, faces, is_natural, preference, relations};
 use crate::Fact;
+use crate::budget::{MAX_KNOWN_SHOWN, MAX_KNOWN_VARIABLES};
 use crate::model::Transition;
-
-const MAX_VARIABLES: usize = 4;
-const MAX_FACTS: usize = 4;
 
 pub fn known(
     condition: &Formula,
@@ -21,7 +19,7 @@ pub fn known(
         .symbols()
         .into_iter()
         .filter(|symbol| vocabulary.has(*symbol))
-        .take(MAX_VARIABLES)
+        .take(MAX_KNOWN_VARIABLES)
         .collect();
     let mut facts: Vec<Formula> =
         solver.assuming(&reached.image(variables.iter().copied()), |solver| {
@@ -38,7 +36,7 @@ pub fn known(
     facts.dedup();
     drop_implied(&mut facts, Formula::clone, vocabulary, solver);
     let mut shown = Vec::new();
-    for fact in facts.iter().take(MAX_FACTS).filter_map(|fact| vocabulary.phrase(fact)) {
+    for fact in facts.iter().take(MAX_KNOWN_SHOWN).filter_map(|fact| vocabulary.phrase(fact)) {
         add_chained(&mut shown, fact);
     }
     shown

@@ -6,9 +6,7 @@ use super::Vocabulary;
 use super::cases::Case;
 use super::comparison::add_chained;
 use crate::Fact;
-use crate::budget::{MAX_ENSURES_SHOWN, MAX_LINE_WIDTH};
-
-const MAX_DISJUNCTS: usize = 3;
+use crate::budget::{MAX_CONDITIONS_ON_LINE, MAX_ENSURES_SHOWN, MAX_LINE_WIDTH};
 
 /// Cases with one condition share a line, and so do cases with one conclusion, and the two bounds
 /// of one term. What does not fit is left out; it also says whether nothing was.
@@ -38,7 +36,7 @@ pub fn lines(cases: Vec<Case>, vocabulary: &Vocabulary) -> (Vec<Fact>, bool) {
         };
         conditions.sort_by_cached_key(width);
         let all = Formula::any(conditions.clone());
-        conditions.truncate(MAX_DISJUNCTS);
+        conditions.truncate(MAX_CONDITIONS_ON_LINE);
         let fits = |condition: &Formula, conclusion: &[Formula]| {
             implication(condition, conclusion, vocabulary)
                 .is_some_and(|fact| fact.width() <= MAX_LINE_WIDTH)

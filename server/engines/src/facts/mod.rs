@@ -1,5 +1,6 @@
-//! The few short facts that are shown. Each is a guess from the full formulas that the solver has
-//! then confirmed, so a bad guess costs only time.
+//! The few short facts that are shown. Most are guesses from the full formulas that the solver has
+//! then confirmed, so a bad guess costs only time. [`describe`] and [`assigns()`] need no solver: they
+//! read theirs off abstract states and the footprint.
 
 mod arithmetic;
 mod assigns;

@@ -8,9 +8,7 @@ use holds_logic::{
 use super::Vocabulary;
 use super::comparison::{add_chained, flipped, tidied};
 use crate::Fact;
-
-/// In nodes. Anything longer is no help to a reader.
-const MAX_LITERAL: usize = 12;
+use crate::budget::MAX_PHRASED_LITERAL;
 
 fn part(term: &Term, keep: impl Fn(&Monomial, &Int) -> bool) -> Term {
     Term::new(
@@ -85,7 +83,7 @@ impl Vocabulary {
 
     /// `term comparison 0`
     fn literal(&self, term: &Term, comparison: Comparison) -> Option<Fact> {
-        if term.walk().size() > MAX_LITERAL {
+        if term.walk().size() > MAX_PHRASED_LITERAL {
             return None;
         }
         // Rounding does not change what is a multiple.

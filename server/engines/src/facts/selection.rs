@@ -1,17 +1,15 @@
 //! Which true facts are worth showing.
 
 use holds_logic::{
-    Arithmetic, Compound, Constraint, Formula, Int, Operator, Satisfiability, Shape, Solver,
+    Arithmetic, Atom, Compound, Constraint, Formula, Int, Operator, Satisfiability, Shape, Solver,
     Symbol, Term, convex_hull,
 };
 
 use super::Vocabulary;
-
-const MAX_FACTOR: u32 = 16;
-const MAX_STRIDE: u32 = 4096;
-/// How long a face must be to be more than the meeting of two corners, and how long if it is scaled.
-const MIN_EXTENT: u32 = 4;
-const MIN_SCALED_EXTENT: u32 = 40;
+use crate::budget::{
+    MAX_EQUATION_SUMMANDS, MAX_INEQUALITY_SUMMANDS, MAX_SHOWN_FACTOR, MAX_SHOWN_STRIDE,
+    MIN_FACE_EXTENT, MIN_SCALED_FACE_EXTENT,
+};
 
 /// Whether a constant is there because of the width of a type.
 pub fn mentions_type_limit(formula: &Formula) -> bool {
@@ -31,27 +29,26 @@ pub fn mentions_type_limit(formula: &Formula) -> bool {
 
 /// Hulls have many faces that mean nothing to a reader, such as `3*x + 7*y <= 41`.
 pub fn is_natural(formula: &Formula, vocabulary: &Vocabulary) -> bool {
-    let plain = |literal: &Formula| match literal.shape() {
-        Shape::NonPositive(term) => {
-            let largest = if term.symbols().into_iter().any(|symbol| vocabulary.is_pointer(symbol))
-            {
-                MAX_STRIDE
-            } else {
-                MAX_FACTOR
-            };
-            let mut scaled =
-                term.summands().iter().map(|(_, own)| own.magnitude()).filter(|own| !own.is_one());
-            let is_tidy = scaled
-                .next()
-                .is_none_or(|first| first <= Int::from(largest) && scaled.all(|own| own == first));
-            let is_flat = term.monomials().all(|monomial| monomial.factors().iter().all(|atom| {
-                !matches!(atom.as_compound(), Some(Compound::Apply(Operator::Modulo, _, by)) if by.constant().bits() > 32)
-            }));
-            !mentions_type_limit(literal) && term.summands().len() <= 4 && is_tidy && is_flat
-        }
-        _ => literal.literal_term().is_some_and(|term| term.summands().len() <= 6),
+    let is_plain = |literal: &Formula| match literal.shape() {
+        Shape::NonPositive(term) => !mentions_type_limit(literal) && is_tidy(term, vocabulary),
+        _ => literal.literal_term().is_some_and(|it| it.summands().len() <= MAX_EQUATION_SUMMANDS),
     };
-    formula.walk().comparisons.iter().all(plain) && vocabulary.can_phrase(formula)
+    formula.walk().comparisons.iter().all(is_plain) && vocabulary.can_phrase(formula)
+}
+
+/// Whether an inequality has few summands, at most one small scale, and no wrap of a wide type.
+fn is_tidy(term: &Term, vocabulary: &Vocabulary) -> bool {
+    let has_pointer = term.symbols().into_iter().any(|symbol| vocabulary.is_pointer(symbol));
+    let largest = Int::from(if has_pointer { MAX_SHOWN_STRIDE } else { MAX_SHOWN_FACTOR });
+    let mut scales =
+        term.summands().iter().map(|(_, own)| own.magnitude()).filter(|it| !it.is_one());
+    let is_wide_wrap = |atom: &Atom| match atom.as_compound() {
+        Some(Compound::Apply(Operator::Modulo, _, by)) => by.constant().bits() > 32,
+        _ => false,
+    };
+    term.summands().len() <= MAX_INEQUALITY_SUMMANDS
+        && scales.next().is_none_or(|first| first <= largest && scales.all(|own| own == first))
+        && !term.monomials().any(|monomial| monomial.factors().iter().any(is_wide_wrap))
 }
 
 /// Lower is better: equations first, then short bounds, then anything conditional.
@@ -121,7 +118,7 @@ fn is_telling(face: &Term, vocabulary: &Vocabulary, solver: &mut Solver) -> bool
     let touches = Formula::zero(face);
     let Satisfiability::Satisfiable(model) = solver.satisfy(&touches) else { return false };
     let is_unit = face.summands().iter().all(|(_, own)| own.magnitude().is_one());
-    let extent = Int::from(if is_unit { MIN_EXTENT } else { MIN_SCALED_EXTENT });
+    let extent = Int::from(if is_unit { MIN_FACE_EXTENT } else { MIN_SCALED_FACE_EXTENT });
     let is_far = face.monomials().map(|monomial| {
         let at = model.of(monomial);
         Formula::within(

@@ -13,7 +13,7 @@ use super::forward::{Precision, Reach};
 use super::transfer::Step;
 use crate::budget::{MAX_HEAD_RELATIONS, MAX_RELATIONAL_EDGES};
 use crate::model::{Function, Model, Obligation, Transition};
-use crate::paths::Node;
+use crate::paths::{Cycle, Node};
 use crate::{Engine, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,27 +88,8 @@ impl Invariants {
             (simpler, Decision::of(obligation, &states[obligation.node], model))
         });
         let at_heads = model.paths.cycles.iter().map(|(head, cycle)| {
-            let (written, mut mentioned) = (model.written_in(cycle), model.written_in(cycle));
-            model
-                .edges_within(&cycle.members)
-                .for_each(|edge| mentioned.extend(edge.transition.walk().symbols));
-            let mut known =
-                states[*head].as_ref().map_or_else(Vec::new, |state| state.constraints());
-            known.retain(|constraint| {
-                constraint.symbols().all(|symbol| mentioned.contains(&symbol))
-                    && !constraint.is_near_limits()
-            });
-            known.sort_by_key(|constraint| {
-                (
-                    constraint.symbols().count() > 1,
-                    !constraint.symbols().any(|symbol| written.contains(&symbol)),
-                )
-            });
-            known.truncate(
-                known.partition_point(|constraint| constraint.symbols().count() == 1)
-                    + MAX_HEAD_RELATIONS,
-            );
-            (*head, known.iter().map(Constraint::formula).collect())
+            let known = states[*head].as_ref().map_or_else(Vec::new, |state| state.constraints());
+            (*head, of_use_to_loop(known, model, cycle))
         });
         Self {
             edges: edges.map(|edge| edge.unwrap_or_else(Transition::impossible)).collect(),
@@ -149,6 +130,22 @@ impl Decision {
             Self::Unreachable
         }
     }
+}
+
+/// Of the constraints on what the loop mentions: each on one variable, and a few relations.
+fn of_use_to_loop(mut known: Vec<Constraint>, model: &Model, cycle: &Cycle) -> Vec<Formula> {
+    let written = model.written_in(cycle);
+    let mut mentioned = written.clone();
+    mentioned
+        .extend(model.edges_within(&cycle.members).flat_map(|it| it.transition.walk().symbols));
+    known.retain(|it| {
+        it.symbols().all(|symbol| mentioned.contains(&symbol)) && !it.is_near_limits()
+    });
+    known.sort_by_key(|it| {
+        (it.symbols().count() > 1, !it.symbols().any(|symbol| written.contains(&symbol)))
+    });
+    known.truncate(known.partition_point(|it| it.symbols().count() == 1) + MAX_HEAD_RELATIONS);
+    known.iter().map(Constraint::formula).collect()
 }
 
 /// A transition that is equal to this one from the state. Nothing if it cannot be taken.

@@ -1,7 +1,9 @@
 //! The fixpoint engine: abstract interpretation by local solvers, over an abstraction of call stacks.
 //!
-//! It uses no SMT solver, and takes milliseconds.
+//! Its states contain those of every run. It uses no SMT solver, and says nothing once its fuel is
+//! spent.
 
+mod appeal;
 mod backward;
 mod domain;
 mod forward;
@@ -13,11 +15,11 @@ mod survey;
 mod tests;
 mod transfer;
 
+pub use appeal::hear;
 pub use backward::Coreach;
-pub use domain::{Constraint, Domain, Linear, Product, States};
+pub use domain::{Constraint, Domain, Linear, Product};
 pub use forward::{Precision, Reach};
 pub use invariants::{Decision, Invariants};
 pub use needs::needs;
-pub use solver::Lattice;
 pub use survey::{CallSite, Stack, Stacks, Survey};
-pub use transfer::{Band, Step, is_of_model};
+pub use transfer::Band;

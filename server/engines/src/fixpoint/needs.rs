@@ -9,9 +9,8 @@ use super::domain::{Constraint, Domain, Product};
 use super::forward::Reach;
 use super::invariants::Decision;
 use crate::Settings;
+use crate::budget::{MAX_NEEDS_SHOWN, MAX_NEEDS_TRIED};
 use crate::model::{Function, Obligation};
-
-const MAX_TRIED: usize = 4;
 
 pub struct Need {
     pub condition: Formula,
@@ -39,7 +38,7 @@ pub fn needs(
     let bounds = failing.essentials(|constraint| {
         !constraint.is_near_limits() && can_say(&constraint.formula().negated())
     });
-    let useful = bounds.into_iter().take(MAX_TRIED).filter_map(|bound| {
+    let useful = bounds.into_iter().take(MAX_NEEDS_TRIED).filter_map(|bound| {
         let sides = match &bound {
             Constraint::NonPositive(form) => vec![form.negated().plus(1)],
             Constraint::Zero(form) => vec![form.plus(1), form.negated().plus(1)],
@@ -52,7 +51,7 @@ pub fn needs(
             is_verified: worst == Decision::Proved,
         })
     });
-    useful.take(2).reduce(|a, b| Need {
+    useful.take(MAX_NEEDS_SHOWN).reduce(|a, b| Need {
         condition: a.condition.or(&b.condition),
         is_verified: a.is_verified && b.is_verified,
     })

@@ -4,7 +4,10 @@ use holds_ir::{CallId, Expr, NodeId, Symbol as Name};
 use holds_logic::{Domain as Values, Formula, Symbol};
 use serde::{Deserialize, Serialize};
 
-use super::{Coreach, Domain, Lattice, Precision, Product, Reach, States, Step, is_of_model};
+use super::domain::States;
+use super::solver::Lattice;
+use super::transfer::{Step, is_of_model};
+use super::{Coreach, Domain, Precision, Product, Reach};
 use crate::budget::{MAX_STACK_SEARCH, MAX_STACKS, STACKS_FUEL};
 use crate::facts::{Namer, describe};
 use crate::model::Program;

@@ -8,7 +8,7 @@ use holds_logic::{
 use rustc_hash::FxHashMap;
 
 use super::domain::{Constraint, Domain, Empty, Linear};
-use crate::budget::{MAX_CASE_SPLITS, MAX_REFINED_FORMULA};
+use crate::budget::{MAX_CASE_SPLITS, MAX_REFINED_CHOICE, MAX_REFINED_GUARD};
 use crate::model::{Model, Transition};
 
 /// Symbols beyond those of any model.
@@ -61,7 +61,7 @@ impl<'a, D: Domain> Step<'a, D> {
 
     pub fn assume(&mut self, formula: &Formula) -> Result<(), Empty> {
         if !formula.is_true() {
-            self.refine(formula, true, &mut { 4 * MAX_REFINED_FORMULA })?;
+            self.refine(formula, true, &mut { MAX_REFINED_GUARD })?;
             self.state.reduce()?;
         }
         Ok(())
@@ -83,11 +83,9 @@ impl<'a, D: Domain> Step<'a, D> {
             .map(|symbol| self.model.variable(symbol))
             .filter(|variable| all || variable.input.is_some())
         {
-            self.refine(
-                &Formula::within(&variable.symbol.into(), &variable.capacity),
-                true,
-                &mut 3,
-            )?;
+            let fits = Formula::within(&variable.symbol.into(), &variable.capacity);
+            // Room for the conjunction and its two bounds.
+            self.refine(&fits, true, &mut 3)?;
         }
         self.state.reduce()
     }
@@ -134,7 +132,7 @@ impl<'a, D: Domain> Step<'a, D> {
         Ok(self.state)
     }
 
-    pub fn range(&mut self, term: &Term) -> Range {
+    fn range(&mut self, term: &Term) -> Range {
         let form = self.linear(term);
         self.range_of(&form)
     }
@@ -255,7 +253,7 @@ impl<'a, D: Domain> Step<'a, D> {
     }
 
     /// A form that equals the term.
-    pub fn linear(&mut self, term: &Term) -> Linear {
+    fn linear(&mut self, term: &Term) -> Linear {
         let start = small(term.constant()).map(Linear::constant);
         let sum = term.summands().iter().fold(start, |sum, (monomial, own)| {
             sum?.combine(1, &self.monomial(monomial), small(own)?)
@@ -334,7 +332,7 @@ impl<'a, D: Domain> Step<'a, D> {
         self.splits = splits;
         let own = self.temporary(&Range::ALL, []);
         let outcome = self.by_cases([(true, then), (false, otherwise)], |case, (wanted, value)| {
-            case.refine(condition, wanted, &mut { MAX_REFINED_FORMULA })?;
+            case.refine(condition, wanted, &mut { MAX_REFINED_CHOICE })?;
             case.define(own.summands[0].0, value);
             Ok(())
         });

@@ -88,8 +88,9 @@ pub enum Reason {
 
 /// What one function's analysis says of a check: its own, or one deferred to it by a callee.
 ///
-/// A check fails if any function finds that it `Fails`. Otherwise it is unknown if any function finds it `Unknown`. Otherwise it is a precondition if its own
-/// function says so, proved if any function finds it `Proved`, and else unreachable.
+/// A check fails if any function finds that it `Fails`. Otherwise it is unknown if any function
+/// finds it `Unknown`. Otherwise it is a precondition if its own function says so, proved if any
+/// function finds it `Proved`, and else unreachable.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Finding {
     Proved(Engine),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use holds_ir::{Access, Action, Argument, Base, Call, Expr, Extent, Location, Place, Procedure};
 
 use super::library::{Function, Writes, may_convert};
-use super::{Callees, Class, Pointers, Races, Root, Roots, Target, place_at_call};
+use super::{Callees, Class, Pointers, Races, Root, Roots, Target, is_fixed_path, place_at_call};
 use crate::interface::summary::Effects;
 use crate::{Job, Loss, Summary};
 
@@ -82,6 +82,14 @@ fn scalar_argument(call: &Call, index: usize) -> Option<&Expr> {
         Argument::Scalar(value) => Some(value),
         Argument::Record { .. } => None,
     }
+}
+
+/// Whether the argument may hold a pointer, also one that was converted to an integer.
+fn reaches_memory(argument: &Argument) -> bool {
+    let Argument::Scalar(value) = argument else { return true };
+    let converts_pointer =
+        |part: &Expr| matches!(part, Expr::Convert { operand, .. } if operand.ty().is_pointer());
+    value.ty().is_pointer() || value.descendants().any(converts_pointer)
 }
 
 fn anywhere_in(roots: Roots, class: Class, loss: &Loss) -> Write {
@@ -228,12 +236,6 @@ impl<'a> Footprint<'a> {
                 writes.chain(result(Content::Arbitrary(Some(loss.clone())))).collect()
             }
             Target::Unseen { loss, confined } => {
-                let reaches_memory = |argument: &Argument| {
-                    match argument {
-                    Argument::Scalar(value) => value.descendants().any(|part| matches!(part, Expr::Convert { operand, .. } if operand.ty().is_pointer())) || value.ty().is_pointer(),
-                    Argument::Record { .. } => true,
-                }
-                };
                 let writes = (!confined || call.arguments.iter().any(reaches_memory))
                     .then(|| by_unseen_code(&loss));
                 writes.into_iter().chain(result(Content::Arbitrary(Some(loss)))).collect()
@@ -277,10 +279,13 @@ impl<'a> Footprint<'a> {
         let outputs = summary.outputs.iter().enumerate().filter_map(|(index, output)| {
             let place = place_at_call(&output.place, call);
             let Base::Local(_) = output.place.base else {
-                let varies = |step: &holds_ir::Step| matches!(step, holds_ir::Step::Index { index, .. } if !matches!(index, Expr::Int { .. }));
-                let in_callee = Some(Sight { class: Class::of(output), is_indexed: output.place.path.iter().any(varies) });
+                let is_indexed = !is_fixed_path(&output.place.path);
+                let in_callee = Some(Sight { class: Class::of(output), is_indexed });
                 return Some(match place {
-                    Some(place) => Write { in_callee, ..self.scalar(Access { place, ..*output }, Content::Output(index)) },
+                    Some(place) => Write {
+                        in_callee,
+                        ..self.scalar(Access { place, ..*output }, Content::Output(index))
+                    },
                     None => self.through_mismatched_arguments(call, loss),
                 });
             };

@@ -17,5 +17,5 @@ pub use class::Class;
 pub use footprint::{Content, Destination, Footprint, Region, Sight, Size, Write};
 pub use order::Races;
 pub use pointers::{Pointers, Root, Roots};
-pub use rebase::{at_call, place_at_call, within};
+pub use rebase::{at_call, is_fixed_path, place_at_call, within};
 pub use stability::{Stability, reachable};

@@ -25,6 +25,12 @@ pub fn within(outer: &Place, path: &[Step]) -> Place {
     Place { base: outer.base.clone(), path: outer.path.iter().chain(path).cloned().collect() }
 }
 
+/// Whether all its indexes are constants.
+pub fn is_fixed_path(path: &[Step]) -> bool {
+    path.iter()
+        .all(|step| matches!(step, Step::Field(_) | Step::Index { index: Expr::Int { .. }, .. }))
+}
+
 /// Nothing if a local has no binding of the needed sort.
 pub fn rebase_place(place: &Place, bind: Bind) -> Option<Place> {
     let mut rebased = match &place.base {

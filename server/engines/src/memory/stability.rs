@@ -150,7 +150,10 @@ impl<'a> Stability<'a> {
     pub fn on_entry(&self, place: &Place) -> Option<Place> {
         let place = rebase_place(place, &|local| Some(self.binding(local)))?;
         let procedure = self.footprint.procedure;
-        let is_passed = |place: &Place| !matches!(place.base, Base::Local(local) if local.index() >= procedure.parameter_count);
+        let is_passed = |place: &Place| match place.base {
+            Base::Local(local) => local.index() < procedure.parameter_count,
+            _ => true,
+        };
         let known_to_caller = is_passed(&place)
             && place.operands().flat_map(Expr::descendants).all(|part| match part {
                 Expr::Load(access) => is_passed(&access.place) && !access.volatile,

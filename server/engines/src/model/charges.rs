@@ -152,7 +152,10 @@ impl<'a> Cells<'a> {
                 }
             }
             Target::Summarised { .. } | Target::Unseen { .. } => {
-                let is_opaque = !matches!(&call.callee, Callee::Direct(it) if !self.footprint.job().opaque.contains(it));
+                let is_opaque = match &call.callee {
+                    Callee::Direct(symbol) => self.footprint.job().opaque.contains(symbol),
+                    _ => true,
+                };
                 if is_opaque || arguments.iter().any(|it| may_be_function(it)) {
                     Charge::Unbounded
                 } else if OTHER_ALLOCATORS.contains(&name) {

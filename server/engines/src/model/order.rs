@@ -1,8 +1,8 @@
 //! Keeps an operand's checks from relying on an operand that may run after it.
 //!
 //! The graph has the operands in one order, and an earlier one may never return. So a later operand
-//! with checks or costs in or below it is copied to the start of its group, and is judged there. The copy
-//! leads nowhere.
+//! with checks or costs in or below it is copied to the start of its group, and is judged there.
+//! The copy leads nowhere.
 
 use std::collections::BTreeMap;
 
@@ -11,14 +11,15 @@ use holds_ir::{Action, Procedure};
 use super::{Edge, Obligation};
 use crate::paths::Node;
 
-/// `edges` are the procedure's. New nodes are numbered from `node_count`. Returns the origin of each edge.
+/// `edges` are the procedure's. New nodes are numbered from `node_count`. Returns the
+/// procedure's edge that each edge is, or is a copy of.
 pub fn add_copies(
     procedure: &Procedure,
     edges: &mut Vec<Edge>,
     obligations: &mut [Obligation],
     node_count: &mut usize,
 ) -> Vec<usize> {
-    // The procedure's edge that each is a copy of. Inner groups come first, so their copies are copied too.
+    // Inner groups come first, so their copies are copied too.
     let mut origins = Vec::from_iter(0..edges.len());
     let is_charged = edges.iter().any(|edge| edge.charge.is_some());
     for group in &procedure.unsequenced {

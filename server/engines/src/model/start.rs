@@ -9,7 +9,7 @@ use super::cells::{Cells, Object, stored_type};
 use super::updates::speaks_for;
 use super::{Transition, globals};
 use crate::Callers;
-use crate::budget::MAX_SEPARATED_OBJECTS;
+use crate::budget::{MAX_CELLS_CONSULTED, MAX_SEPARATED_OBJECTS};
 
 impl Cells<'_> {
     pub fn start(&mut self, callers: Callers) -> Transition {
@@ -41,7 +41,7 @@ impl Cells<'_> {
             });
             for other in twins
                 .filter(|other| self.footprint.may_meet(&other.region, &cell.region))
-                .take(crate::budget::MAX_CELLS_CONSULTED)
+                .take(MAX_CELLS_CONSULTED)
             {
                 let (Some(other_initial), Some(other_span)) = (other.initial, &other.span) else {
                     continue;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use holds_ir::{Access, Action, Base, CheckKind, Expr, Place, Procedure};
+use holds_ir::{Access, Action, Base, CheckId, CheckKind, Expr, Place, Procedure};
 use holds_logic::{Formula, Symbols, Term};
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,9 @@ use super::order::add_copies;
 use super::updates::{Extent, Store, Stored, forgotten};
 use super::values::converted;
 use super::{Charge, Edge, Model, Obligation, OpenCall, Origin, Purpose, Transition};
-use crate::memory::{Content, Destination, Footprint, Size, Stability, Write, within};
+use crate::memory::{
+    Content, Destination, Footprint, Size, Stability, Write, is_fixed_path, within,
+};
 use crate::paths::PathExpressions;
 use crate::{Callers, CheckRef, CheckSite, Loss};
 
@@ -75,7 +77,10 @@ impl Model {
 
         let outputs = cells.outputs(&drafts, purpose.is_recursive);
         let exported: BTreeSet<&Access> = cells.exported_accesses(&drafts, &outputs);
-        let effects = footprint.effects(|write| matches!(&write.destination, Destination::Scalar(access) if exported.contains(access)));
+        let effects = footprint.effects(|write| match &write.destination {
+            Destination::Scalar(access) => exported.contains(access),
+            _ => false,
+        });
         let ends: Vec<_> = edges.iter().map(|edge| (edge.from, edge.to)).collect();
         let heads = procedure.loops.iter().map(|found| found.head.index()).collect();
         let Cells { variables, losses, .. } = cells;
@@ -135,32 +140,7 @@ impl<'a> Cells<'a> {
         let mut invocation = match &edge.action {
             Action::Assume(condition) => Invocation::guarded(self.condition(condition)),
             Action::Check { id, condition } => {
-                let (check, holds) = (&procedure.checks[id.index()], self.condition(condition));
-                obligations.push(Obligation {
-                    check: CheckRef {
-                        function: procedure.symbol.clone(),
-                        site: CheckSite::Own(*id),
-                    },
-                    origin: match (check.opening, check.kind) {
-                        (true, CheckKind::Requires) => Origin::Required,
-                        (true, _) => Origin::Opening,
-                        (false, _) => Origin::Own,
-                    },
-                    node: edge.from.index(),
-                    edge: index,
-                    reached: (check.kind != CheckKind::Error).then(|| Formula::constant(true)),
-                    fails: holds
-                        .negated()
-                        .and(&Formula::all(self.defined.iter().flatten().cloned())),
-                    is_of_overflow: check.kind == CheckKind::Overflow,
-                    loss: None,
-                });
-                let is_assumed = check.clause.is_none()
-                    || check.is_precondition(purpose.callers == Callers::Any);
-                if !is_assumed {
-                    self.defined.iter_mut().for_each(Vec::clear);
-                }
-                Invocation::guarded(if is_assumed { holds } else { Formula::constant(true) })
+                Invocation::guarded(self.check(index, *id, condition, purpose.callers, obligations))
             }
             Action::Call(call) => self.invoke(call, index),
             _ => Invocation::guarded(Formula::constant(true)),
@@ -188,6 +168,38 @@ impl<'a> Cells<'a> {
         }
         let defined = Formula::all(self.defined.iter_mut().flat_map(|all| all.drain(..)));
         Draft { guard: invocation.guard.and(&defined), stores, call: invocation.open, charge }
+    }
+
+    /// Adds the obligation of the check on an edge, and gives what the runs that pass it meet.
+    fn check(
+        &mut self,
+        index: usize,
+        id: CheckId,
+        condition: &Expr,
+        callers: Callers,
+        obligations: &mut Vec<Obligation>,
+    ) -> Formula {
+        let procedure = self.footprint.procedure;
+        let (check, holds) = (&procedure.checks[id.index()], self.condition(condition));
+        obligations.push(Obligation {
+            check: CheckRef { function: procedure.symbol.clone(), site: CheckSite::Own(id) },
+            origin: match (check.opening, check.kind) {
+                (true, CheckKind::Requires) => Origin::Required,
+                (true, _) => Origin::Opening,
+                (false, _) => Origin::Own,
+            },
+            node: procedure.edges[index].from.index(),
+            edge: index,
+            reached: (check.kind != CheckKind::Error).then(|| Formula::constant(true)),
+            fails: holds.negated().and(&Formula::all(self.defined.iter().flatten().cloned())),
+            is_of_overflow: check.kind == CheckKind::Overflow,
+            loss: None,
+        });
+        let is_assumed = check.clause.is_none() || check.is_precondition(callers == Callers::Any);
+        if !is_assumed {
+            self.defined.iter_mut().for_each(Vec::clear);
+        }
+        if is_assumed { holds } else { Formula::constant(true) }
     }
 
     fn store(&mut self, write: &Write, results: &[Term]) -> Store {
@@ -241,9 +253,8 @@ impl<'a> Cells<'a> {
                         .filter(|_| access.place.base == outer.base)
                 };
                 let Some(path) = inside(target).or(inside(source)) else { continue };
-                let fixed = |step: &holds_ir::Step| !matches!(step, holds_ir::Step::Index { index, .. } if !matches!(index, holds_ir::Expr::Int { .. }));
                 let part = |outer: &Place| Access { place: within(outer, path), ..access };
-                if path.iter().all(fixed) && carried.insert((index, part(target))) {
+                if is_fixed_path(path) && carried.insert((index, part(target))) {
                     let write = Write {
                         region: self.footprint.region(&part(target)),
                         destination: Destination::Scalar(part(target)),

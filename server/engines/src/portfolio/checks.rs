@@ -6,7 +6,7 @@ use holds_logic::{Formula, Satisfiability, Solver};
 use rustc_hash::FxHashMap;
 
 use super::export::Situation;
-use crate::budget::MAX_SUMMARY_FORMULA;
+use crate::budget::{MAX_DEAD_PATH_CONJUNCTS, MAX_SUMMARY_FORMULA};
 use crate::cra::Transitions;
 use crate::fixpoint::{Decision, Invariants};
 use crate::model::{Model, Obligation, Origin, Transition};
@@ -132,7 +132,7 @@ impl<'a> Checks<'a> {
 }
 
 fn is_impossible(guard: &Formula, solver: &mut Solver) -> bool {
-    let is_small = guard.conjuncts().len() < MAX_SUMMARY_FORMULA / 10
+    let is_small = guard.conjuncts().len() < MAX_DEAD_PATH_CONJUNCTS
         && guard.walk().size() < MAX_SUMMARY_FORMULA;
     is_small && !guard.is_true() && matches!(solver.satisfy(guard), Satisfiability::Unsatisfiable)
 }

@@ -41,6 +41,7 @@ pub fn solve(job: &Job, checkpoint: &mut dyn FnMut(&Outcome)) -> Outcome {
     }
 }
 
+/// Analyses each member with the summaries that were found for all of them at once.
 fn together(job: &Job, mut recursion: Recursion, heartbeat: &mut dyn FnMut()) -> Outcome {
     let mut alone = vec![None; job.members.len()];
     let mut analyse_all =
@@ -87,6 +88,7 @@ fn together(job: &Job, mut recursion: Recursion, heartbeat: &mut dyn FnMut()) ->
     Outcome { reports: reports.collect() }
 }
 
+/// Analyses each member with the summaries of those before it, and the effects of the rest.
 fn in_order(
     job: &Job,
     calls: &DiGraphMap<usize, ()>,

@@ -7,13 +7,11 @@ use holds_logic::{Formula, Satisfiability, Shape, Solver};
 
 use super::checks::{Answer, Checks, Doubt};
 use super::export::{OpenCheck, Situation};
-use crate::budget::{DESCRIPTION_WORK, MAX_BACKWARD_CHECKS, MAX_DEFERRED_CHECKS};
+use crate::budget::{DESCRIPTION_WORK, MAX_BACKWARD_CHECKS, MAX_DEFERRED_CHECKS, MAX_FAILING_WAYS};
 use crate::facts::{Namer, describe, known};
 use crate::fixpoint::{Constraint, Coreach, Domain, Product, Reach, needs};
 use crate::model::{Function, Obligation, Origin};
 use crate::{Callers, CheckRef, CheckSite, Engine, Fact, Finding, Reason, Shortfall};
-
-const MAX_WAYS: usize = 3;
 
 #[derive(Default)]
 pub struct Conclusions {
@@ -178,7 +176,7 @@ impl Judge<'_, '_> {
             };
             parts.into_iter().map(|fails| Obligation { fails, ..(*obligation).clone() })
         }));
-        for way in Some(ways).filter(|ways| ways.len() <= MAX_WAYS)? {
+        for way in Some(ways).filter(|ways| ways.len() <= MAX_FAILING_WAYS)? {
             let goals = vec![(0, way.node, way.fails.clone())];
             if let Some(failing) = Coreach::new(
                 std::slice::from_ref(self.function),

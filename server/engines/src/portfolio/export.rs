@@ -5,7 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_ir::CheckId;
 use holds_logic::{Formula, Packed, Substitution, Symbol, Symbols, Term, Walk};
 
-use crate::budget::{MAX_DEFERRED_FORMULAS, MAX_SUMMARY_FORMULA};
+use crate::budget::{
+    MAX_DEFERRED_FORMULA, MAX_DEFERRED_FORMULAS, MAX_RETURN_CONDITION, MAX_SUMMARY_FORMULA,
+    MAX_SUMMARY_VALUES,
+};
 use crate::fixpoint::Constraint;
 use crate::interface::summary::Deferred;
 use crate::model::{Model, Transition};
@@ -63,25 +66,7 @@ impl Exporter<'_> {
         let (guard, values) = self.transfer(returned, ensured);
         let requirements: Vec<_> =
             requirements.iter().map(|(id, broken)| (*id, self.condition(broken))).collect();
-        let mut merged = BTreeMap::<&CheckRef, (Formula, Formula, Option<Loss>)>::new();
-        let mut smallest_first = Vec::from_iter(open);
-        smallest_first.sort_by_cached_key(|check| check.fails.claim.walk().size());
-        let mut room = MAX_DEFERRED_FORMULAS;
-        let mut condition = |situation: &Situation| {
-            let found = if room > 0 { self.condition(situation) } else { Formula::constant(true) };
-            room = room.saturating_sub(found.walk().size());
-            found
-        };
-        for check in smallest_first {
-            let never = Formula::constant(false);
-            let (reached, fails, _) =
-                merged.entry(&check.check).or_insert((never.clone(), never, None));
-            *fails = bounded(fails.or(&condition(&check.fails)));
-            *reached = bounded(reached.or(&condition(&check.reached)));
-        }
-        for check in open {
-            merged.entry(&check.check).and_modify(|it| it.2 = it.2.take().or(check.loss.clone()));
-        }
+        let merged = self.merged(open);
 
         let mut used = guard.walk();
         values.iter().for_each(|value| used.term(value));
@@ -125,6 +110,33 @@ impl Exporter<'_> {
         }
     }
 
+    /// For each check: when it is reached, when it fails, and the first loss behind it.
+    fn merged<'o>(
+        &self,
+        open: &'o [OpenCheck],
+    ) -> BTreeMap<&'o CheckRef, (Formula, Formula, Option<Loss>)> {
+        let mut merged = BTreeMap::<&CheckRef, (Formula, Formula, Option<Loss>)>::new();
+        let mut smallest_first = Vec::from_iter(open);
+        smallest_first.sort_by_cached_key(|check| check.fails.claim.walk().size());
+        let mut room = MAX_DEFERRED_FORMULAS;
+        let mut condition = |situation: &Situation| {
+            let found = if room > 0 { self.condition(situation) } else { Formula::constant(true) };
+            room = room.saturating_sub(found.walk().size());
+            found
+        };
+        for check in smallest_first {
+            let never = Formula::constant(false);
+            let (reached, fails, _) =
+                merged.entry(&check.check).or_insert((never.clone(), never, None));
+            *fails = bounded(fails.or(&condition(&check.fails)));
+            *reached = bounded(reached.or(&condition(&check.reached)));
+        }
+        for check in open {
+            merged.entry(&check.check).and_modify(|it| it.2 = it.2.take().or(check.loss.clone()));
+        }
+        merged
+    }
+
     fn input(&self, symbol: Symbol) -> Option<&holds_ir::Expr> {
         if symbol.is_fresh() { None } else { self.model.variable(symbol).input.as_ref() }
     }
@@ -134,7 +146,7 @@ impl Exporter<'_> {
         let mut is_whole = true;
         let values = self.model.outputs.iter().map(|output| {
             let value = returned.value(output.variable);
-            if needed.size() + value.walk().size() > MAX_SUMMARY_FORMULA / 2 {
+            if needed.size() + value.walk().size() > MAX_SUMMARY_VALUES {
                 is_whole = false;
                 return output.variable.into();
             }
@@ -189,7 +201,7 @@ impl Exporter<'_> {
                 for (walk, part) in near {
                     // What only says when the function returns gets less room than what it computes.
                     let room =
-                        if about_inputs { MAX_SUMMARY_FORMULA / 4 } else { MAX_SUMMARY_FORMULA };
+                        if about_inputs { MAX_RETURN_CONDITION } else { MAX_SUMMARY_FORMULA };
                     if needed.size() + walk.size() <= room {
                         needed.formula(part);
                         kept.push(part.clone());
@@ -205,5 +217,5 @@ impl Exporter<'_> {
 
 /// The formula, or `true` if it is too large.
 fn bounded(formula: Formula) -> Formula {
-    if formula.walk().size() <= 4 * MAX_SUMMARY_FORMULA { formula } else { Formula::constant(true) }
+    if formula.walk().size() <= MAX_DEFERRED_FORMULA { formula } else { Formula::constant(true) }
 }

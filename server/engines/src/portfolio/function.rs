@@ -10,7 +10,7 @@ use super::checks::{Answer, Checks};
 use super::conclusions::{Conclusions, Judge};
 use super::export::{Exporter, returning};
 use crate::arrays::Quantified;
-use crate::bounds::{self, Flow};
+use crate::bounds::{self, Costs, Flow};
 use crate::budget::{
     BOUNDS_WORK, CHECKS_WORK, DESCRIPTIONS_WORK, INVARIANTS_WORK, LOOPS_WORK, MAX_EDGES,
     MAX_LEMMA_ROUNDS, MAX_PATH_EDGES, MAX_PATH_OBLIGATIONS, MAX_RETRIED_EDGES, MAX_SUMMARY_FORMULA,
@@ -23,7 +23,7 @@ use crate::herbrand::Herbrand;
 use crate::memory::{Callees, Footprint, Stability};
 use crate::model::{Detail, Function, Purpose, Transition};
 use crate::paths::{Evaluation, Node};
-use crate::{Callers, Engine, Facts, Report, Shortfall, Summary};
+use crate::{Bounds, Callers, Engine, Facts, Report, Shortfall, Summary};
 
 /// Calls `checkpoint` with a report that lacks only what is shown.
 pub fn analyse(
@@ -54,6 +54,7 @@ pub fn analyse(
     report
 }
 
+/// One analysis of the procedure, with just the clauses that it has.
 fn once(
     procedure: &Procedure,
     callers: Callers,
@@ -203,6 +204,7 @@ impl<'a> Analysis<'a> {
         (paths, returned)
     }
 
+    /// With the formulas of the paths, in which CRA has summarised the loops.
     fn by_paths(
         &mut self,
         mut checks: Checks,
@@ -217,30 +219,7 @@ impl<'a> Analysis<'a> {
             let so_far =
                 self.report(&returned, &Formula::constant(true), conclusions, facts.clone());
             checkpoint(so_far.clone());
-            self.solver.renew(INVARIANTS_WORK);
-            let for_proof = checks.has_doubts();
-            let invariants = LoopInvariants::new(
-                namer,
-                &forward.at_heads,
-                &mut paths,
-                &mut self.algebra(),
-                for_proof.then(|| checks.hints(namer.procedure)).as_ref(),
-            );
-            checks.confirm(namer.procedure, &invariants.hints);
-            (facts.invariants, shown) = (invariants.shown, invariants.meanings);
-            let has_learnt = invariants.confirmed.values().any(|it| !it.is_true());
-            for (head, confirmed) in invariants.confirmed {
-                self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
-            }
-            let is_worth_it = namer.procedure.edges.len() <= MAX_RETRIED_EDGES
-                || !self.starved && checks.has_own_doubts();
-            if has_learnt && is_worth_it {
-                // The invariants can make for stronger recurrences, but only an open check is worth the cost.
-                if for_proof {
-                    self.stars.clear();
-                }
-                returned = self.pass(&mut checks).1;
-            }
+            shown = self.strengthen(&mut paths, &mut returned, &mut checks, &mut facts);
             checkpoint(so_far);
         }
         for _ in 0..MAX_LEMMA_ROUNDS {
@@ -270,6 +249,53 @@ impl<'a> Analysis<'a> {
         if !self.purpose.detail.keeps_charges {
             return self.report(&returned, &ensured, conclusions, facts);
         }
+        let costs;
+        (costs, facts.bounds) = self.bounds();
+        let mut report = self.report(&returned, &ensured, conclusions, facts);
+        Arc::make_mut(&mut report.summary).costs = costs.into();
+        report
+    }
+
+    /// Finds the loops' invariants, and makes another pass with them if that is worth it. Returns
+    /// what those that are shown mean.
+    fn strengthen(
+        &mut self,
+        paths: &mut Evaluation<Transition>,
+        returned: &mut Transition,
+        checks: &mut Checks,
+        facts: &mut Facts,
+    ) -> BTreeMap<Node, Formula> {
+        let (namer, forward) = (self.namer, self.forward);
+        self.solver.renew(INVARIANTS_WORK);
+        let for_proof = checks.has_doubts();
+        let invariants = LoopInvariants::new(
+            namer,
+            &forward.at_heads,
+            paths,
+            &mut self.algebra(),
+            for_proof.then(|| checks.hints(namer.procedure)).as_ref(),
+        );
+        checks.confirm(namer.procedure, &invariants.hints);
+        facts.invariants = invariants.shown;
+        let has_learnt = invariants.confirmed.values().any(|it| !it.is_true());
+        for (head, confirmed) in invariants.confirmed {
+            self.invariants.entry(head).and_modify(|known| *known = known.and(&confirmed));
+        }
+        let is_worth_it = namer.procedure.edges.len() <= MAX_RETRIED_EDGES
+            || !self.starved && checks.has_own_doubts();
+        if has_learnt && is_worth_it {
+            // The invariants can make for stronger recurrences, but only an open check is worth the cost.
+            if for_proof {
+                self.stars.clear();
+            }
+            *returned = self.pass(checks).1;
+        }
+        invariants.meanings
+    }
+
+    /// The last stage, which uses up the loops' invariants and stars.
+    fn bounds(&mut self) -> (Costs, Bounds) {
+        let (namer, forward) = (self.namer, self.forward);
         self.solver.renew(BOUNDS_WORK);
         let mut flow = Flow {
             procedure: namer.procedure,
@@ -281,12 +307,7 @@ impl<'a> Analysis<'a> {
             solver: &mut self.solver,
             symbols: &mut self.symbols,
         };
-        let costs;
-        (costs, facts.bounds) =
-            bounds::analyse(&mut flow, namer, self.footprint, self.own.map(|it| &*it.costs));
-        let mut report = self.report(&returned, &ensured, conclusions, facts);
-        Arc::make_mut(&mut report.summary).costs = costs.into();
-        report
+        bounds::analyse(&mut flow, namer, self.footprint, self.own.map(|it| &*it.costs))
     }
 
     /// Adds what holds of whole ranges of arrays, given the invariants that are `shown`.

@@ -8,8 +8,8 @@ use super::export::{Exporter, OpenCheck, Situation};
 use crate::bounded_index::{exact_relations, is_small};
 use crate::bounds::{Costs, of_recursion};
 use crate::budget::{
-    BOUNDS_WORK, MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, MAX_THOROUGH_RECURSION,
-    MAX_THOROUGH_RECURSION_NODES, RECURSION_THRIFT, RECURSION_WORK,
+    MAX_RECURSIVE_EDGES, MAX_RECURSIVE_MEMBERS, MAX_THOROUGH_RECURSION_EDGES,
+    MAX_THOROUGH_RECURSION_NODES, RECURSION_THRIFT, RECURSION_WORK, RECURSIVE_BOUNDS_WORK,
 };
 use crate::cra::{Newton, called};
 use crate::fixpoint::{Constraint, Coreach, Domain, Invariants, Precision, Product, Reach};
@@ -34,7 +34,8 @@ pub struct Recursion<'a> {
 }
 
 impl<'a> Recursion<'a> {
-    /// Calls `heartbeat` between its stages.
+    /// Starts from the fixpoint engine's relations. Those of the bounded-index engine replace them
+    /// if they are exact, and else those of NPA-TP-GJ. Calls `heartbeat` between the stages.
     pub fn new(job: &'a Job, heartbeat: &mut dyn FnMut()) -> Option<Self> {
         let edges: usize = job.members.iter().map(|member| member.procedure.edges.len()).sum();
         if job.members.len() > MAX_RECURSIVE_MEMBERS || edges > MAX_RECURSIVE_EDGES {
@@ -54,37 +55,17 @@ impl<'a> Recursion<'a> {
                 None => Invariants::new(function, &job.settings),
             },
         ));
-        let mut relations =
-            Vec::from_iter(forward.iter().zip(&program.functions).map(|(forward, function)| {
-                let is_shared = |symbol| function.interface().any(|own| own == symbol);
-                forward.at_exit.as_ref().map_or(Formula::constant(false), |known| {
-                    Formula::all(
-                        known
-                            .iter()
-                            .filter(|constraint| {
-                                !constraint.is_near_limits() && constraint.symbols().all(is_shared)
-                            })
-                            .map(Constraint::formula),
-                    )
-                })
-            }));
+        let mut relations = Vec::from_iter(forward.iter().zip(&program.functions).map(at_exit));
         heartbeat();
         let nodes: usize = program.functions.iter().map(|it| it.model.size()).sum();
-        let is_large = edges > MAX_THOROUGH_RECURSION || nodes > MAX_THOROUGH_RECURSION_NODES;
+        let is_large = edges > MAX_THOROUGH_RECURSION_EDGES || nodes > MAX_THOROUGH_RECURSION_NODES;
         let thrift = if is_large { RECURSION_THRIFT } else { 1 };
         let (mut descents, mut solver) = (Vec::new(), Solver::new(RECURSION_WORK / thrift));
         let exact = (job.settings.engines.contains(&Engine::BoundedIndex)
             && is_small(&Vec::from_iter(&job.members)))
         .then(|| exact_relations(job, &program))
         .flatten();
-        let has_checks = |(member, function): (&Member, &Function)| {
-            let opens = |other: &Member| other.procedure.checks.iter().any(|check| check.opening);
-            member.callers == Callers::Known
-                && (!function.model.obligations.is_empty()
-                    || !member.procedure.checks.is_empty()
-                    || job.members.iter().any(opens))
-        };
-        let has_checks = job.members.iter().zip(&program.functions).any(has_checks);
+        let has_checks = may_defer(job, &program);
         if job.settings.engines.contains(&Engine::Cra) && (exact.is_none() || has_checks) {
             let mut newton =
                 Newton::solve(&program, &forward, relations, &mut solver, &mut symbols);
@@ -98,19 +79,10 @@ impl<'a> Recursion<'a> {
         let (starved, mut costs) = (solver.starved() && thrift == 1, Vec::new());
         if job.settings.engines.contains(&Engine::Cra) {
             let closed = Vec::from_iter(forward.iter().enumerate().map(|(member, forward)| {
-                let (mut edges, functions) = (forward.edges.clone(), &program.functions);
-                for (edge, callee) in program.calls(member) {
-                    let call = &functions[member].model.edges[edge];
-                    edges[edge].guard = edges[edge].guard.and(&called(
-                        call,
-                        &functions[callee],
-                        &relations[callee],
-                        &mut symbols,
-                    ));
-                }
+                let edges = with_calls(&program, member, forward, &relations, &mut symbols);
                 (edges, forward.head_formulas())
             }));
-            solver.renew(2 * BOUNDS_WORK / thrift);
+            solver.renew(RECURSIVE_BOUNDS_WORK / thrift);
             let found = of_recursion(
                 job,
                 &program,
@@ -194,4 +166,40 @@ impl<'a> Recursion<'a> {
         }
         found
     }
+}
+
+/// What forward analysis knows of a function's inputs and outputs when it returns.
+fn at_exit((forward, function): (&Invariants, &Function)) -> Formula {
+    let Some(known) = &forward.at_exit else { return Formula::constant(false) };
+    let is_shared = |symbol| function.interface().any(|own| own == symbol);
+    let shared = known.iter().filter(|it| !it.is_near_limits() && it.symbols().all(is_shared));
+    Formula::all(shared.map(Constraint::formula))
+}
+
+/// Whether a member may have a check to leave to its callers.
+fn may_defer(job: &Job, program: &Program) -> bool {
+    let opens = |member: &Member| member.procedure.checks.iter().any(|check| check.opening);
+    job.members.iter().zip(&program.functions).any(|(member, function)| {
+        member.callers == Callers::Known
+            && (!function.model.obligations.is_empty()
+                || !member.procedure.checks.is_empty()
+                || job.members.iter().any(opens))
+    })
+}
+
+/// A member's edges, on which each open call keeps to its callee's relation.
+fn with_calls(
+    program: &Program,
+    member: usize,
+    forward: &Invariants,
+    relations: &[Formula],
+    symbols: &mut Symbols,
+) -> Vec<Transition> {
+    let (mut edges, functions) = (forward.edges.clone(), &program.functions);
+    for (edge, callee) in program.calls(member) {
+        let call = &functions[member].model.edges[edge];
+        let returns = called(call, &functions[callee], &relations[callee], symbols);
+        edges[edge].guard = edges[edge].guard.and(&returns);
+    }
+    edges
 }

@@ -12,7 +12,7 @@ use crate::model::{Meaning, constant};
 /// Nothing if an end is unknown, or if it covers all of an array of this length.
 pub fn range(scope: &Scope, edge: usize, index: &Expr, length: Option<u64>) -> Option<Fact> {
     let (model, node) = (scope.namer.model, scope.namer.procedure.edges[edge].from.index());
-    // The model has the nodes of such a loop, or of such operands, more than once.
+    // Where the order of evaluation is open, the state at the node is that of one order only.
     if model.origins.iter().filter(|&&it| it == edge).count() != 1
         || !scope.footprint.races[edge].read.is_empty()
     {

@@ -7,6 +7,7 @@ use holds_logic::{Domain as Values, Symbol};
 use super::linear::fitting;
 use super::table::Table;
 use super::{Constraint, Domain, Empty, Linear, Renaming, Residue};
+use crate::budget::MAX_THRESHOLDS_PER_SYMBOL;
 
 /// A symbol or its negation. An interval is an upper bound on each of the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,13 +52,14 @@ pub struct Thresholds(BTreeSet<(Signed, i128)>);
 
 impl Thresholds {
     const UNIVERSAL: [i128; 3] = [-1, 0, 1];
-    const MAX_PER_SYMBOL: usize = 6;
 
     /// The code tests the symbol against this value.
     pub fn add(&mut self, symbol: Symbol, value: i128) {
         for sign in [1, -1] {
             let side = Signed::of((symbol, sign));
-            if self.0.range((side, i128::MIN)..=(side, i128::MAX)).count() < Self::MAX_PER_SYMBOL {
+            if self.0.range((side, i128::MIN)..=(side, i128::MAX)).count()
+                < MAX_THRESHOLDS_PER_SYMBOL
+            {
                 self.0.extend(fitting(value).map(|value| (side, value * sign)));
             }
         }

@@ -2,6 +2,8 @@
 
 use holds_logic::{Formula, Int, Operator, Symbol, Term};
 
+use crate::budget::NEAR_TYPE_LIMIT;
+
 /// No number in a form is larger, so negating one or adding a few cannot overflow.
 const LIMIT: i128 = 1 << 110;
 
@@ -124,7 +126,7 @@ impl Constraint {
 
     /// Whether it is a bound that comes from the width of a type.
     pub fn is_near_limits(&self) -> bool {
-        matches!(self, Self::NonPositive(form) if form.constant < -(1 << 30))
+        matches!(self, Self::NonPositive(form) if form.constant < -NEAR_TYPE_LIMIT)
     }
 
     pub fn formula(&self) -> Formula {

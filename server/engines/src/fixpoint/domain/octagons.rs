@@ -6,15 +6,10 @@ use super::intervals::Signed;
 use super::linear::fitting;
 use super::table::Table;
 use super::{Constraint, Domain, Empty, Intervals, Linear, Renaming, Residue, Thresholds};
-
-const MAX_PAIRS: usize = 600;
-const MAX_NEIGHBOURS: usize = 10;
-/// A longer constraint gives only intervals.
-const MAX_SUMMANDS: usize = 5;
-/// How many of the bounds that a join loosens on one side are related to those on the other.
-const MAX_MOVED: usize = 10;
-/// A bound near the limits of a type says nothing worth relating.
-const HUGE: i128 = 1 << 30;
+use crate::budget::{
+    MAX_LOOSENED_BOUNDS, MAX_OCTAGON_NEIGHBOURS, MAX_OCTAGON_PAIRS, MAX_OCTAGON_SUMMANDS,
+    NEAR_TYPE_LIMIT,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Octagons {
@@ -78,7 +73,7 @@ impl Octagons {
             Vec::from_iter(
                 [(side, 0)]
                     .into_iter()
-                    .chain(self.neighbours(side.opposite()).take(MAX_NEIGHBOURS)),
+                    .chain(self.neighbours(side.opposite()).take(MAX_OCTAGON_NEIGHBOURS)),
             )
         };
         let (below_a, below_b) = (below(a), below(b));
@@ -97,8 +92,8 @@ impl Octagons {
                 return Err(Empty);
             } else if x.symbol != y.symbol
                 && self.of_pair(x, y).is_none_or(|known| sum < known)
-                && sum.abs() < HUGE
-                && self.pairs.entries().len() < 2 * MAX_PAIRS
+                && sum.abs() < NEAR_TYPE_LIMIT
+                && self.pairs.entries().len() < 2 * MAX_OCTAGON_PAIRS
             {
                 self.pairs.set((x, y), sum);
                 self.pairs.set((y, x), sum);
@@ -121,7 +116,7 @@ impl Octagons {
     fn assume_non_positive(&mut self, form: &Linear) -> Result<(), Empty> {
         let form = form.clone().divided(form.content());
         self.assume_bounds(&form)?;
-        if !(2..=MAX_SUMMANDS).contains(&form.summands.len()) {
+        if !(2..=MAX_OCTAGON_SUMMANDS).contains(&form.summands.len()) {
             return Ok(());
         }
         // `scale * (a + b) <= scale * (a + b) - form`, in which one of the two cancels.
@@ -149,7 +144,8 @@ impl Octagons {
 
     fn of_sum(&self, summands: &[(holds_logic::Symbol, i128)]) -> Option<i128> {
         let apart = self.intervals.of_sum(summands.iter().copied());
-        if self.pairs.entries().is_empty() || !(2..=MAX_SUMMANDS).contains(&summands.len()) {
+        if self.pairs.entries().is_empty() || !(2..=MAX_OCTAGON_SUMMANDS).contains(&summands.len())
+        {
             return apart;
         }
         let pairs =
@@ -172,7 +168,8 @@ impl Octagons {
     ) -> Self {
         let bare = Self { intervals, pairs: Table::default() };
         let needed = pairs.filter(|((a, b), bound)| {
-            bound.abs() < HUGE && bare.implied(*a, *b).is_none_or(|implied| *bound < implied)
+            bound.abs() < NEAR_TYPE_LIMIT
+                && bare.implied(*a, *b).is_none_or(|implied| *bound < implied)
         });
         Self {
             pairs: needed.flat_map(|((a, b), bound)| [((a, b), bound), ((b, a), bound)]).collect(),
@@ -184,11 +181,11 @@ impl Octagons {
     fn compared(&self, other: &Self) -> Vec<((Signed, Signed), [i128; 2])> {
         let tighter = |this: &Self, that: &Self| {
             let is_tighter = |(side, bound): &&(Signed, i128)| {
-                bound.abs() < HUGE
+                bound.abs() < NEAR_TYPE_LIMIT
                     && that
                         .intervals
                         .bound(*side)
-                        .is_some_and(|theirs| *bound < theirs && theirs < HUGE)
+                        .is_some_and(|theirs| *bound < theirs && theirs < NEAR_TYPE_LIMIT)
             };
             Vec::from_iter(
                 this.intervals
@@ -196,7 +193,7 @@ impl Octagons {
                     .iter()
                     .filter(is_tighter)
                     .map(|(side, _)| *side)
-                    .take(MAX_MOVED),
+                    .take(MAX_LOOSENED_BOUNDS),
             )
         };
         let (here, there) = (tighter(self, other), tighter(other, self));

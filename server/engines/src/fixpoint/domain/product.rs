@@ -5,10 +5,7 @@ use super::equalities::Equalities;
 use super::intervals::Signed;
 use super::octagons::Octagons;
 use super::{Constraint, Domain, Empty, Linear, Renaming, Residue, Thresholds};
-
-/// How many other ways of writing a form are tried.
-const MAX_REWRITINGS: usize = 6;
-const MAX_ESSENTIALS: usize = 24;
+use crate::budget::{MAX_ESSENTIALS, MAX_REWRITINGS};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Product {

@@ -1,4 +1,4 @@
-//! Keeps the calling contexts of a program point finite (`absVar`, section 3.8).
+//! Keeps the calling contexts of a program point finite (the thesis's `absVar`, section 3.8).
 
 use super::Lattice;
 

@@ -1,5 +1,5 @@
-//! Local solvers for systems of equations (Schulze Frielinghaus, "Interprocedural Two-Variable
-//! Herbrand Equalities and Terminating Local Solvers", chapter 3).
+//! Local solvers for systems of equations (Schulze Frielinghaus, "Interprocedural Program Analysis:
+//! Herbrand Equalities and Local Solvers", chapter 3).
 //!
 //! They look only at the unknowns that a query depends on, and end whenever those are finitely many,
 //! monotone or not. A right-hand side that needs an unsolved unknown is abandoned and evaluated again
