@@ -4,8 +4,9 @@ import * as vscode from "vscode";
 
 import { FACTS_VIEW, FactsView } from "./facts";
 import { showGutter } from "./gutter";
+import { describe, plain } from "./messages";
 import { SERVER_PATH_SETTING } from "./program";
-import { describe, plain, Server } from "./server";
+import { Server } from "./server";
 import { askForCallers, questionAt, StacksView } from "./stacks";
 import { showStatus } from "./status";
 import { Verdicts } from "./verdicts";

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 
 import type { Check, Verdict, Verdicts } from "./verdicts";
 
-export const GUTTER_SETTING = "holds.gutterMarks";
+const GUTTER_SETTING = "holds.gutterMarks";
 
 /** A later one hides an earlier one on the same line. Each has an icon in `media/marks`. */
 const MARKS = [

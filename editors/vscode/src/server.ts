@@ -9,6 +9,7 @@ import {
   type StaticFeature,
 } from "vscode-languageclient/node";
 
+import { describe, plain } from "./messages";
 import { findProgram, SERVER_PATH_SETTING } from "./program";
 import { type Answer, type Question, STACKS_COMMAND, type StacksView } from "./stacks";
 import { type Report, type Verdicts, VERDICTS_METHOD } from "./verdicts";
@@ -125,13 +126,4 @@ export class Server {
 
 function settings(): unknown {
   return vscode.workspace.getConfiguration().get("holds");
-}
-
-/** A notification turns `[text](target)` into a link, which may run a command. */
-export function plain(message: string): string {
-  return message.replaceAll("](", "] (");
-}
-
-export function describe(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

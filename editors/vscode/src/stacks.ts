@@ -4,6 +4,7 @@
 import { basename } from "node:path";
 import * as vscode from "vscode";
 import type { Location, Position } from "vscode-languageclient/node";
+import { describe, plain } from "./messages";
 
 /** The server's command, which its code action also runs. */
 export const STACKS_COMMAND = "holds.stacks";
@@ -40,7 +41,7 @@ export class StacksView implements vscode.TreeDataProvider<Row>, vscode.Disposab
   async show(answer: Promise<Answer>): Promise<void> {
     this.latest = answer;
     const settled = answer.catch((error: unknown) => ({
-      headline: error instanceof Error ? error.message : String(error),
+      headline: describe(error),
       stacks: [],
     }));
     this.display({ headline: "Looking for call stacks…", stacks: [] });
@@ -78,8 +79,7 @@ export class StacksView implements vscode.TreeDataProvider<Row>, vscode.Disposab
   }
 
   private display({ headline, stacks }: Answer): void {
-    // Unlike a label, a message turns `[text](target)` into a link.
-    this.view.message = headline.replaceAll("](", "] (");
+    this.view.message = plain(headline);
     this.stacks = stacks;
     this.changed.fire(undefined);
   }

@@ -2,6 +2,7 @@
 
 mod cli;
 mod editing;
+mod limits;
 mod lsp;
 mod reproducer;
 mod wording;

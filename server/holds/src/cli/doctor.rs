@@ -13,9 +13,9 @@ use holds_workspace::{Columns, Lines, UnitSetup, check_name};
 use super::places::Places;
 use super::program::{ProgramFlags, current_folder};
 use super::{Format, print, report_error, text};
+use crate::limits::LISTED_FILES;
+use crate::wording::counted;
 
-/// A longer list of files ends with how many are left out.
-const LISTED_FILES: usize = 12;
 const HEADING_WIDTH: usize = 14;
 
 #[derive(Args)]
@@ -109,7 +109,7 @@ fn section(units: &[&UnitSetup], places: &Places) -> String {
         ("assert macros", options.assert_macros.join(", ")),
         ("checks", checks.join(", ")),
         ("engines", engines.join(", ")),
-        ("linked", format!("{} C file{}", first.linked, if first.linked == 1 { "" } else { "s" })),
+        ("linked", counted(first.linked as u64, "C file")),
         ("search path", folders(options, &Vec::from_iter(system.iter().map(|it| it.1)), places)),
         ("your headers", listed(own.iter().map(|it| places.name(it.1)).collect())),
         ("problems", problems(units, places)),

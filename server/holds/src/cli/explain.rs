@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use clap::Args;
-use holds_workspace::{Check, Columns, Identity};
+use holds_workspace::{Check, Columns};
 
 use super::line::{Line, line};
 use super::program::ProgramFlags;
@@ -28,14 +28,12 @@ pub struct ExplainCommand {
 
 impl ExplainCommand {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let Line { file, position } = &self.line;
-        let paths = [std::slice::from_ref(file), &self.paths].concat();
-        let Some((snapshot, _, places)) = self.program.analyse(&paths, true)? else {
+        let (asked, position) = (&self.line, self.line.position);
+        let Some((snapshot, file, places)) = asked.analyse(&self.program, &self.paths, true)?
+        else {
             return Ok(crate::REFUSED.into());
         };
-        let asked = format!("{}:{}", file.display(), position.line + 1);
-        let identity = Identity::of(&std::path::absolute(file).context("cannot find the file")?);
-        let checks = snapshot.in_file(&identity).checks;
+        let checks = snapshot.in_file(&file).checks;
         let Some(first) = checks.first() else { bail!("{asked}: the file has no checks") };
         let lines = places.lines(&first.location);
         let first_line = |check: &Check| lines.line_of(check.location.range.start);
@@ -47,7 +45,7 @@ impl ExplainCommand {
             let nearest = nearest.unwrap_or_default() + 1;
             bail!("{asked}: no check is on this line; the nearest is on line {nearest}");
         }
-        let offset = lines.offset(*position, Columns::Characters);
+        let offset = lines.offset(position, Columns::Characters);
         let is_at_column = |check: &&Check| check.location.range.contains(&offset);
         if position.column > 0 && found.iter().any(is_at_column) {
             found.retain(is_at_column);

@@ -1,14 +1,43 @@
-//! An argument of the form `FILE:LINE[:COLUMN]`.
+//! An argument of the form `FILE:LINE[:COLUMN]`, and the analysis of the file that it names.
 
+use std::fmt;
 use std::path::PathBuf;
 
-use holds_workspace::Position;
+use anyhow::Context;
+use holds_workspace::{Identity, Position, Snapshot};
+
+use super::places::Places;
+use super::program::ProgramFlags;
 
 #[derive(Clone)]
 pub struct Line {
-    pub file: PathBuf,
+    file: PathBuf,
     /// From 0.
     pub position: Position,
+}
+
+impl Line {
+    /// Analyses its file with `others`, and gives that file. None once problems have been reported.
+    pub fn analyse(
+        &self,
+        program: &ProgramFlags,
+        others: &[PathBuf],
+        wants_verdicts: bool,
+    ) -> anyhow::Result<Option<(Snapshot, Identity, Places)>> {
+        let paths = [std::slice::from_ref(&self.file), others].concat();
+        let Some((snapshot, _, places)) = program.analyse(&paths, wants_verdicts)? else {
+            return Ok(None);
+        };
+        let path = std::path::absolute(&self.file).context("cannot find the file")?;
+        Ok(Some((snapshot, Identity::of(&path), places)))
+    }
+}
+
+/// As `FILE:LINE`.
+impl fmt::Display for Line {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}", self.file.display(), self.position.line + 1)
+    }
 }
 
 pub fn line(text: &str) -> Result<Line, &'static str> {

@@ -1,13 +1,11 @@
 //! A progress bar on stderr. It is drawn only on a terminal, has no colour, and leaves no trace.
 
-use std::time::Duration;
-
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::limits::PROGRESS_BAR_TICK;
 
 const READING: &str = "Reading {elapsed}";
 const SOLVING: &str = "Solving [{bar:30}] {pos}/{len} {elapsed}";
-/// The clock moves while one long job runs.
-const TICK: Duration = Duration::from_millis(500);
 
 pub struct Progress(ProgressBar);
 
@@ -16,7 +14,7 @@ impl Progress {
         let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
             bar.set_style(style(READING));
-            bar.enable_steady_tick(TICK);
+            bar.enable_steady_tick(PROGRESS_BAR_TICK);
         }
         Self(bar)
     }

@@ -7,8 +7,7 @@ use anyhow::anyhow;
 use clap::Args;
 use holds_workspace::{Analysis, CallDepth, Effort, SolverName, Solving};
 
-/// Above any useful limit, and low enough to add to the clock.
-const MOST_SECONDS: f64 = 1e6;
+use crate::limits::MOST_TIME_LIMIT_SECONDS;
 
 #[derive(Args)]
 #[command(next_help_heading = "Solving")]
@@ -42,7 +41,7 @@ pub struct SolvingFlags {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0);
     let seconds = seconds.ok_or("expected a positive number of seconds")?;
-    Ok(Duration::from_secs_f64(seconds.min(MOST_SECONDS)))
+    Ok(Duration::from_secs_f64(seconds.min(MOST_TIME_LIMIT_SECONDS)))
 }
 
 impl SolvingFlags {

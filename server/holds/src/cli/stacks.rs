@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{anyhow, bail};
 use clap::Args;
-use holds_workspace::{Columns, Identity, Location, NoStacks, StackQuestion, Stacks};
+use holds_workspace::{Columns, Location, NoStacks, StackQuestion, Stacks};
 use serde_json::{Value, json};
 
 use super::line::{Line, line};
@@ -34,24 +34,22 @@ pub struct StacksCommand {
 
 impl StacksCommand {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let Line { file, position } = &self.line;
-        let paths = [std::slice::from_ref(file), &self.paths].concat();
-        let Some((snapshot, _, places)) = self.program.analyse(&paths, false)? else {
+        let (asked, position) = (&self.line, self.line.position);
+        let Some((snapshot, file, places)) = asked.analyse(&self.program, &self.paths, false)?
+        else {
             return Ok(crate::REFUSED.into());
         };
-        let asked = format!("{}:{}", file.display(), position.line + 1);
         let refused = |refusal: NoStacks| anyhow!("{asked}: {}", wording::no_stacks(&refusal));
 
-        let identity = Identity::of(&std::path::absolute(file).context("cannot find the file")?);
-        let function = snapshot.in_file(&identity).functions.pop();
+        let function = snapshot.in_file(&file).functions.pop();
         let function = function.ok_or(NoStacks::NoFunction).map_err(refused)?;
         let lines = places.lines(&function.locate(function.source().name));
         let line = lines.line(position.line);
         if line.start == lines.text().len() {
             bail!("{asked}: the file ends before this line");
         }
-        let offset = lines.offset(*position, Columns::Characters);
-        let question = StackQuestion::new(&snapshot, &identity, line, offset).map_err(refused)?;
+        let offset = lines.offset(position, Columns::Characters);
+        let question = StackQuestion::new(&snapshot, &file, line, offset).map_err(refused)?;
         let via = Vec::from_iter(self.via.iter().map(|name| name.trim().to_owned()));
         let stacks = match question.inquiry() {
             Some(inquiry) => holds_workspace::survey(inquiry, |it| it.stacks(&question, &via))
@@ -59,15 +57,13 @@ impl StacksCommand {
             None => Ok(question.unreached()),
         };
         let stacks = stacks.map_err(refused)?;
-        print(
-            self.format,
-            &match self.format {
-                Format::Json => format!("{:#}\n", report(&stacks, &places)),
-                Format::Text => {
-                    text::printable(&wording::stacks_text(&stacks, &via, &|it| places.short(it)))
-                }
-            },
-        )?;
+        let answer = match self.format {
+            Format::Json => format!("{:#}\n", report(&stacks, &places)),
+            Format::Text => {
+                text::printable(&wording::stacks_text(&stacks, &via, &|it| places.short(it)))
+            }
+        };
+        print(self.format, &answer)?;
         Ok(ExitCode::SUCCESS)
     }
 }

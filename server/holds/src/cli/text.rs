@@ -4,7 +4,8 @@
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use holds_workspace::{
-    CalledWith, Chain, Check, Demand, Function, Lines, Location, Results, Snapshot, Status, Verdict,
+    CalledWith, Check, Demand, Function, Lemma, Lines, Location, Results, Snapshot, Status,
+    Verdict, Waypoint,
 };
 
 use super::places::Places;
@@ -75,59 +76,18 @@ fn remark(message: &str, location: &Location, places: &Places) -> String {
     block(Level::NOTE.primary_title(message).element(source))
 }
 
+/// A check with the places that bear on it, and then all that is known of it.
 pub fn verdict(check: &Check, reproducer: Option<&str>, places: &Places) -> String {
     let level = if wording::is_open(&check.verdict) { Level::ERROR } else { Level::NOTE };
     let title = level.primary_title(wording::headline(check).to_string());
     let mut group = title.element(snippet(&check.location, places, AnnotationKind::Primary, None));
-    if let Demand::Call { requirement, .. } = &check.demand {
-        let label = Some("required here".into());
-        group = group.element(snippet(requirement, places, AnnotationKind::Context, label));
+    for (place, label) in wording::related_places(check) {
+        group = group.element(snippet(place, places, AnnotationKind::Context, Some(label)));
     }
-    for call in Chain::distinct_calls(&check.chains) {
-        let label = Some(wording::call_label(call));
-        group = group.element(snippet(&call.location, places, AnnotationKind::Context, label));
-    }
-    for lemmas in check.lemmas.chunk_by(holds_workspace::Lemma::is_beside) {
-        let clauses = Vec::from_iter(lemmas.iter().map(wording::lemma_clause)).join("\n");
-        let (place, heading) =
-            (places.short(&lemmas[0].location), wording::lemma_heading(&lemmas[0]));
-        let text = printable(&format!("{place}: {heading}\n{clauses}"));
-        group = group.element(Level::NOTE.with_name("lemmas").message(text));
-    }
-    if let Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) = check.verdict {
-        group = group.element(Level::NOTE.with_name("by").message(engine.name()));
-    }
-    if let Verdict::Unknown(doubt) = &check.verdict {
-        if let Some(place) = check.lost_elsewhere() {
-            let label = Some(wording::loss_label(doubt).to_string());
-            group = group.element(snippet(place, places, AnnotationKind::Context, label));
+    for (name, text) in details(check, reproducer, places) {
+        if !text.is_empty() {
+            group = group.element(Level::NOTE.with_name(name).message(printable(&text)));
         }
-        let reason = wording::reason(check, doubt).to_string();
-        group = group.element(Level::NOTE.with_name("reason").message(printable(&reason)));
-        if !doubt.known.is_empty() {
-            let known = wording::facts(doubt.known).join("\n");
-            group = group.element(Level::NOTE.with_name("known here").message(printable(&known)));
-        }
-    }
-    if let Some(failure) = &check.failure {
-        let values = wording::failing_values(failure.run).join(" · ");
-        let path =
-            Vec::from_iter(failure.path().iter().map(|it| {
-                format!("{}: {}", places.short(&it.location), wording::waypoint_label(it))
-            }))
-            .join("\n");
-        for (name, text) in [
-            ("in that run", values),
-            ("path", path),
-            ("reproducer", reproducer.unwrap_or_default().into()),
-        ] {
-            if !text.is_empty() {
-                group = group.element(Level::NOTE.with_name(name).message(printable(&text)));
-            }
-        }
-    }
-    if let Some(need) = wording::need(check) {
-        group = group.element(Level::NOTE.with_name("needs").message(printable(&need.to_string())));
     }
     if let Verdict::Unknown(doubt) = &check.verdict
         && let Some(remedy) = wording::remedy(check, doubt)
@@ -135,6 +95,38 @@ pub fn verdict(check: &Check, reproducer: Option<&str>, places: &Places) -> Stri
         group = group.element(Level::HELP.message(printable(&remedy.to_string())));
     }
     block(group)
+}
+
+/// The notes under a check, each with its name. Some may be empty.
+fn details(
+    check: &Check,
+    reproducer: Option<&str>,
+    places: &Places,
+) -> Vec<(&'static str, String)> {
+    let mut details = Vec::new();
+    for lemmas in check.lemmas.chunk_by(Lemma::is_beside) {
+        let clauses = Vec::from_iter(lemmas.iter().map(wording::lemma_clause)).join("\n");
+        let (place, heading) =
+            (places.short(&lemmas[0].location), wording::lemma_heading(&lemmas[0]));
+        details.push(("lemmas", format!("{place}: {heading}\n{clauses}")));
+    }
+    if let Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) = check.verdict {
+        details.push(("by", engine.name().into()));
+    }
+    if let Verdict::Unknown(doubt) = &check.verdict {
+        details.push(("reason", wording::reason(check, doubt).to_string()));
+        details.push(("known here", wording::facts(doubt.known).join("\n")));
+    }
+    if let Some(failure) = &check.failure {
+        let step = |it: &Waypoint| {
+            format!("{}: {}", places.short(&it.location), wording::waypoint_label(it))
+        };
+        details.push(("in that run", wording::failing_values(failure.run).join(" · ")));
+        details.push(("path", Vec::from_iter(failure.path().iter().map(step)).join("\n")));
+        details.push(("reproducer", reproducer.unwrap_or_default().into()));
+    }
+    details.extend(wording::need(check).map(|need| ("needs", need.to_string())));
+    details
 }
 
 fn facts(
@@ -193,10 +185,7 @@ pub fn printable(text: &str) -> String {
 }
 
 fn tally(results: &Results) -> String {
-    let counted = |count: usize, noun: &str| match count {
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    };
+    let counted = |count: usize, noun: &str| wording::counted(count as u64, noun);
     let breakdown = |names: &[&str], of: &[&str]| {
         let counts = names.iter().map(|name| (of.iter().filter(|it| *it == name).count(), name));
         let parts = counts.filter(|&(count, _)| count > 0).map(|(count, &name)| match name {

@@ -65,33 +65,12 @@ pub fn annotate(
     let (own, users): (Vec<_>, Vec<_>) = split_lines(body).partition(is_own);
     let others = adjacent(text, comments, offset).filter(|it| it.start != start);
     let others = others.filter_map(|it| body_of(&text[it])).flat_map(split_lines);
-    let written = users.iter().copied().chain(others).flat_map(|line| line.split_inclusive(';'));
-    let written = Vec::from_iter(written.map(code));
-    let new = Vec::from_iter(clauses.iter().filter_map(|clause| {
-        let clause = format!("{};", clause.replace("/*", "/ *").replace("*/", "* /"));
-        let is_written =
-            written.contains(&&*clause) || users.iter().any(|it| code(it).starts_with(&clause));
-        let is_second = SINGLE.iter().any(|keyword| {
-            clause.starts_with(keyword) && written.iter().any(|it| it.starts_with(keyword))
-        });
-        (!is_written && !is_second).then(|| format!("{clause} {MARK}"))
-    }));
+    let new = marked_lines(clauses, &users, others);
     if own.iter().map(|line| line.trim()).eq(&new) {
         return None;
     }
 
-    let mut theirs = Vec::new();
-    if let [first, rest @ ..] = &users[..] {
-        theirs.extend((!first.trim().is_empty()).then(|| format!("{indent}  {}", first.trim())));
-        theirs.extend(rest.iter().map(|&line| line.to_owned()));
-    }
-    let closing = theirs.pop_if(|last| code(last).is_empty());
-    // Preconditions must stand first and a variant last, whether they are the user's or not.
-    let (late, mut block): (Vec<_>, Vec<_>) = (new.iter().map(|it| format!("{indent}  {it}")))
-        .partition(|it| code(it).starts_with("loop variant") || opens(it, &["ensures", "assigns"]));
-    let cases = theirs.iter().position(|it| opens(it, &CASES)).unwrap_or(theirs.len());
-    theirs.splice(cases..cases, late);
-    block.extend(theirs);
+    let (block, closing) = merged(&new, &users, indent);
     let edit = |range, text| {
         Some(Edit { changes: vec![Change { range, text }], replaces_own: !own.is_empty() })
     };
@@ -110,6 +89,43 @@ pub fn annotate(
         }
     }
     edit(range, text)
+}
+
+/// The clauses that the user has not written: in `users`, the lines of the same annotation, or in
+/// `others`, those of the annotations beside it.
+fn marked_lines<'a>(
+    clauses: &[String],
+    users: &[&'a str],
+    others: impl Iterator<Item = &'a str>,
+) -> Vec<String> {
+    let written = users.iter().copied().chain(others).flat_map(|line| line.split_inclusive(';'));
+    let written = Vec::from_iter(written.map(code));
+    Vec::from_iter(clauses.iter().filter_map(|clause| {
+        let clause = format!("{};", clause.replace("/*", "/ *").replace("*/", "* /"));
+        let is_written =
+            written.contains(&&*clause) || users.iter().any(|it| code(it).starts_with(&clause));
+        let is_second = SINGLE.iter().any(|keyword| {
+            clause.starts_with(keyword) && written.iter().any(|it| it.starts_with(keyword))
+        });
+        (!is_written && !is_second).then(|| format!("{clause} {MARK}"))
+    }))
+}
+
+/// The lines of the annotation, and the user's margin before its `*/` if there is one.
+fn merged(new: &[String], users: &[&str], indent: &str) -> (Vec<String>, Option<String>) {
+    let mut theirs = Vec::new();
+    if let [first, rest @ ..] = users {
+        theirs.extend((!first.trim().is_empty()).then(|| format!("{indent}  {}", first.trim())));
+        theirs.extend(rest.iter().map(|&line| line.to_owned()));
+    }
+    let closing = theirs.pop_if(|last| code(last).is_empty());
+    // Preconditions must stand first and a variant last, whether they are the user's or not.
+    let (late, mut block): (Vec<_>, Vec<_>) = (new.iter().map(|it| format!("{indent}  {it}")))
+        .partition(|it| code(it).starts_with("loop variant") || opens(it, &["ensures", "assigns"]));
+    let cases = theirs.iter().position(|it| opens(it, &CASES)).unwrap_or(theirs.len());
+    theirs.splice(cases..cases, late);
+    block.extend(theirs);
+    (block, closing)
 }
 
 fn split_lines(text: &str) -> impl Iterator<Item = &str> {

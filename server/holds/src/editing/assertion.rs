@@ -6,6 +6,7 @@ use std::ops::Range;
 use holds_workspace::Lines;
 
 use super::INDENT;
+use super::layout::{cuts_comment, directives, indent_at, next_code};
 
 /// Text to insert at an offset.
 pub type Insertion = (usize, String);
@@ -31,10 +32,7 @@ pub fn statement(
     if code_from(anchor) < line.end || cuts_comment(text, comments, line.end) {
         return Some((anchor, format!(" {statement}")));
     }
-    let indent_at = |offset| {
-        let line = &text[lines.line(lines.line_of(offset))];
-        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
-    };
+    let indent_at = |offset| indent_at(lines, offset);
     let later = (lines.line_of(anchor) + 1..lines.line_of(body.end - 1)).map(|it| lines.line(it));
     let mut code = later.map(|line| code_from(line.start)).filter(|&at| at < body.end - 1);
     let first = code.find(|&at| !text[at..].starts_with('#') && !indent_at(at).is_empty());
@@ -95,48 +93,6 @@ pub fn includes(
             format!("{new}{ending}{ending}"),
         ),
     }
-}
-
-/// A `//` comment may take in the CR of its line's ending, which is no part of it.
-pub fn cuts_comment(text: &str, comments: &[Range<usize>], offset: usize) -> bool {
-    comments
-        .iter()
-        .any(|it| it.start < offset && offset < it.start + text[it.clone()].trim_end().len())
-}
-
-/// The first offset from `offset` on that is neither space nor comment.
-pub fn next_code(text: &str, comments: &[Range<usize>], mut offset: usize) -> usize {
-    loop {
-        let is_space = |it: char| it.is_whitespace() || it == '\u{feff}';
-        offset = text.len() - text[offset..].trim_start_matches(is_space).len();
-        match comments.get(comments.partition_point(|it| it.end <= offset)) {
-            Some(comment) if comment.start <= offset => offset = comment.end,
-            _ => return offset,
-        }
-    }
-}
-
-/// Each with the lines that it takes, and its text after the `#`.
-fn directives<'a>(
-    lines: &'a Lines,
-    comments: &'a [Range<usize>],
-    within: Range<usize>,
-) -> impl Iterator<Item = (Range<usize>, &'a str)> {
-    let text = &**lines.text();
-    let (mut number, last) = (lines.line_of(within.start), lines.line_of(within.end));
-    let logical = std::iter::from_fn(move || {
-        let mut line = Some(lines.line(number)).filter(|_| number <= last)?;
-        number += 1;
-        while text[line.clone()].ends_with('\\') && number <= last {
-            line.end = lines.line(number).end;
-            number += 1;
-        }
-        Some(line)
-    });
-    logical.filter_map(move |line| {
-        let code = text.get(next_code(text, comments, line.start)..line.end)?;
-        Some((line, code.strip_prefix('#')?.trim_start()))
-    })
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use holds_workspace::Function;
 
-use super::assertion::{cuts_comment, next_code};
+use super::layout::{cuts_comment, next_code};
 use super::{Change, Edit, INDENT, MARK, Text, written_loop};
 use crate::wording::c_condition;
 

@@ -6,6 +6,7 @@
 mod annotation;
 mod assertion;
 mod clauses;
+mod layout;
 mod loop_asserts;
 mod needs;
 mod suppression;
@@ -96,8 +97,7 @@ impl Text {
     }
 
     fn indent_at(&self, offset: usize) -> &str {
-        let line = &self.lines.text()[self.lines.line(self.lines.line_of(offset))];
-        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+        layout::indent_at(&self.lines, offset)
     }
 }
 

@@ -5,9 +5,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use holds_syntax::NoteKind;
-use holds_workspace::{
-    Cause, Chain, Check, Demand, Doubt, Failure, Note, Results, Status, Verdict,
-};
+use holds_workspace::{Cause, Check, Demand, Doubt, Failure, Note, Results, Status, Verdict};
 use tower_lsp::lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
@@ -129,13 +127,8 @@ fn unknown(document: &Document, check: &Check, doubt: &Doubt, style: &Style) -> 
     if let Some(remedy) = wording::remedy(check, doubt) {
         message += &format!("\nhelp: {remedy}");
     }
-    let lost = check
-        .lost_elsewhere()
-        .and_then(|at| related(document, at, &wording::loss_label(doubt).to_string()));
-    let calls = Chain::distinct_calls(&check.chains).into_iter();
-    let calls =
-        calls.filter_map(|call| related(document, &call.location, &wording::call_label(call)));
-    let related = Vec::from_iter(requirement(document, check).into_iter().chain(calls).chain(lost));
+    let places = wording::related_places(check).into_iter();
+    let related = Vec::from_iter(places.filter_map(|(at, label)| related(document, at, &label)));
     Diagnostic {
         severity: Some(style.unknown),
         related_information: Some(related).filter(|it| !it.is_empty()),

@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::TextDocumentPositionParams;
 
-use super::HOVER_WAIT;
 use super::blocks::{self, Block};
 use super::document::{Document, short_place};
 use super::state::{Shared, Surveying};
+use crate::limits::HOVER_WAIT;
 use crate::wording::Prose;
 
 /// Null outside a function.

@@ -1,7 +1,7 @@
 //! The quick fixes that make what a check needs an opening assert, or suppress the check.
 
 use holds_workspace::{Check, Need, Results};
-use tower_lsp::lsp_types::{CodeAction, CodeActionKind, CodeActionParams};
+use tower_lsp::lsp_types::{CodeAction, CodeActionKind, CodeActionParams, Diagnostic, Range};
 
 use super::document::Document;
 use super::edits::Editing;
@@ -20,20 +20,25 @@ pub fn fixes(
     let mut actions: Vec<CodeAction> = Vec::new();
     for check in results.checks.iter().filter(|check| is_outstanding(check)) {
         let range = document.range(check.location.range.clone());
-        if range.end.line < request.range.start.line || range.start.line > request.range.end.line {
-            continue;
-        }
-        let own = request.context.diagnostics.iter();
-        let own = own.filter(|it| it.range == range && it.source.as_deref() == Some("holds"));
+        let Some(diagnostics) = selected(request, range) else { continue };
         let fix = check.need.and_then(|it| fix(&it, editing));
         for mut action in fix.into_iter().chain(suppress(document, check, editing)) {
-            action.diagnostics = Some(own.clone().cloned().collect());
+            action.diagnostics = Some(diagnostics.clone());
             if actions.iter().all(|earlier| earlier.edit != action.edit) {
                 actions.push(action);
             }
         }
     }
     actions
+}
+
+/// If a check's `range` is on the selected lines, the request's diagnostics of that check.
+pub fn selected(request: &CodeActionParams, range: Range) -> Option<Vec<Diagnostic>> {
+    let is_selected =
+        range.end.line >= request.range.start.line && range.start.line <= request.range.end.line;
+    let all = request.context.diagnostics.iter();
+    let own = all.filter(|it| it.range == range && it.source.as_deref() == Some("holds"));
+    is_selected.then(|| own.cloned().collect())
 }
 
 fn fix(need: &Need, editing: &Editing) -> Option<CodeAction> {

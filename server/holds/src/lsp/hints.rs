@@ -4,9 +4,9 @@
 use holds_workspace::{Check, Demand, Results, Verdict};
 use tower_lsp::lsp_types::{InlayHint, Range};
 
-use super::HINT_CHARACTERS;
 use super::document::Document;
 use super::settings::Density;
+use crate::limits::HINT_CHARACTERS;
 use crate::wording;
 
 const SEPARATOR: &str = " · ";

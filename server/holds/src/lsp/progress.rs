@@ -5,7 +5,7 @@ use tower_lsp::Client;
 use tower_lsp::lsp_types::*;
 
 use super::state::Shared;
-use super::{PROGRESS_DELAY, PROGRESS_PERIOD};
+use crate::limits::{PROGRESS_DELAY, PROGRESS_PERIOD};
 
 pub async fn report(client: Client, shared: Shared) {
     let mut snapshots = shared.snapshots.clone();

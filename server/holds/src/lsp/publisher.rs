@@ -14,7 +14,7 @@ use tower_lsp::lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, Ur
 use super::diagnostics::{Holding, Style, diagnostics, holding, is_half_typed};
 use super::state::Shared;
 use super::verdicts::{History, Verdicts, verdicts};
-use super::{SETTLING_WAIT, SHOWN_PROBLEMS};
+use crate::limits::{SETTLING_WAIT, SHOWN_PROBLEMS};
 
 #[derive(Default)]
 struct Sent {

@@ -4,27 +4,21 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use holds_workspace::Results;
-use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::Client;
-use tower_lsp::jsonrpc::{self, Error};
+use tower_lsp::jsonrpc;
 use tower_lsp::lsp_types::*;
 
+use super::commands::{Argument, argument, failed};
 use super::document::{Document, file_path};
+use super::fixes;
 use super::state::Shared;
-use super::{REQUEST_FAILED, fixes};
 use crate::reproducer::Reproducer;
 
 pub const COMMAND: &str = "holds.writeReproducer";
 
 /// Beside the document. It is hidden, so that its files are not taken for part of the project.
 const FOLDER: &str = ".holds";
-
-#[derive(Deserialize)]
-struct Argument {
-    uri: Url,
-    position: Position,
-}
 
 /// A file that does not exist yet, and its text.
 fn file(document: &Document, reproducer: &Reproducer) -> Option<(PathBuf, String)> {
@@ -43,17 +37,13 @@ pub fn actions(
     let actions = results.checks.iter().filter_map(|check| {
         let reproducer = Reproducer::of(check)?;
         let range = document.range(check.location.range.clone());
-        if range.end.line < request.range.start.line || range.start.line > request.range.end.line {
-            return None;
-        }
+        let diagnostics = fixes::selected(request, range)?;
         let (path, text) = file(document, &reproducer)?;
         let title = format!("Write a reproducer for the failure of {}", check.text);
-        let own = request.context.diagnostics.iter();
-        let own = own.filter(|it| it.range == range && it.source.as_deref() == Some("holds"));
         let argument = json!({ "uri": document.uri, "position": range.start });
         Some(CodeAction {
             kind: Some(fixes::KIND),
-            diagnostics: Some(own.cloned().collect()),
+            diagnostics: Some(diagnostics),
             edit: can_create.then_some(creation(Url::from_file_path(path).ok()?, text)),
             command: (!can_create)
                 .then(|| Command::new(title.clone(), COMMAND.into(), Some(vec![argument]))),
@@ -84,12 +74,7 @@ pub async fn run(
     shared: &Shared,
     arguments: Vec<Value>,
 ) -> jsonrpc::Result<Value> {
-    let argument = serde_json::from_value(arguments.into_iter().next().unwrap_or_default());
-    let Argument { uri, position } = argument.map_err(|cause| {
-        Error::invalid_params(format!("{COMMAND} takes {{ uri, position }}: {cause}"))
-    })?;
-    let failed =
-        |message: String| Error { code: REQUEST_FAILED, message: message.into(), data: None };
+    let Argument { uri, position } = argument(COMMAND, "uri, position", arguments)?;
     let found = shared.current(&uri).await?.and_then(|(document, snapshot)| {
         let (results, offset) = (snapshot.in_file(&document.identity), document.offset(position));
         let here = results.checks.iter().filter(|it| it.location.range.contains(&offset));
@@ -98,7 +83,7 @@ pub async fn run(
         file(&document, &Reproducer::of(innermost?)?)
     });
     let (path, text) =
-        found.ok_or_else(|| failed("no check of a saved file is known to fail there".into()))?;
+        found.ok_or_else(|| failed("no check of a saved file is known to fail there"))?;
     (path.parent().map_or(Ok(()), std::fs::create_dir_all))
         .and_then(|()| std::fs::File::create_new(&path)?.write_all(text.as_bytes()))
         .map_err(|cause| failed(format!("cannot write {}: {cause}", path.display())))?;

@@ -12,10 +12,8 @@ use super::edits::Editing;
 use super::hover::Outline;
 use super::settings::{Abilities, Run, Settings, encoding_name};
 use super::state::Shared;
-use super::{
-    BUSY_HOVER_WAIT, HOVER_WAIT, SETTLING_WAIT, actions, fixes, hints, lenses, reproducers, stacks,
-};
-use super::{facts, solving};
+use super::{actions, facts, fixes, hints, lenses, reproducers, solving, stacks};
+use crate::limits::{BUSY_HOVER_WAIT, HOVER_WAIT, SETTLING_WAIT};
 
 pub struct Server {
     pub client: Client,

@@ -1,12 +1,11 @@
 //! The commands that start solving, pause it, and try harder on one function.
 
 use holds_workspace::{Change, Results, Snapshot, Verdict};
-use serde::Deserialize;
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::{self, Error};
-use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, Position, Url};
+use tower_lsp::jsonrpc;
+use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, Position};
 
-use super::REQUEST_FAILED;
+use super::commands::{Argument, NOT_OPEN, argument, failed};
 use super::document::Document;
 use super::state::Shared;
 use crate::wording;
@@ -15,27 +14,15 @@ pub const START: &str = "holds.start";
 pub const PAUSE: &str = "holds.pause";
 pub const RAISE_EFFORT: &str = "holds.raiseEffort";
 
-#[derive(Deserialize)]
-struct Argument {
-    uri: Url,
-    position: Position,
-}
-
 pub async fn raise_effort(shared: &Shared, arguments: Vec<Value>) -> jsonrpc::Result<Value> {
-    let argument = serde_json::from_value(arguments.into_iter().next().unwrap_or_default());
-    let Argument { uri, position } = argument.map_err(|cause| {
-        Error::invalid_params(format!("{RAISE_EFFORT} takes {{ uri, position }}: {cause}"))
-    })?;
-    let failed =
-        |why: &str| Error { code: REQUEST_FAILED, message: why.to_owned().into(), data: None };
+    let Argument { uri, position } = argument(RAISE_EFFORT, "uri, position", arguments)?;
     let current = shared.current(&uri).await?;
-    let (document, snapshot) =
-        current.ok_or_else(|| failed("the file is not open, or is still being read"))?;
+    let (document, snapshot) = current.ok_or_else(|| failed(NOT_OPEN))?;
     let function = snapshot.function_at(&document.identity, document.offset(position));
     let function = function.ok_or_else(|| failed("the cursor is not in a function"))?;
     let name = function.name();
     let multiple = (function.next_effort())
-        .ok_or_else(|| failed(&format!("`{name}` already has the largest budget")))?;
+        .ok_or_else(|| failed(format!("`{name}` already has the largest budget")))?;
     let mut state = shared.lock();
     state.session.send(Change::Effort { file: document.identity, function: name.into(), multiple });
     state.set_paused(false);

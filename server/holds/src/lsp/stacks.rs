@@ -4,12 +4,13 @@ use holds_workspace::{Location, NoStacks, Snapshot, StackQuestion, Stacks};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::Client;
-use tower_lsp::jsonrpc::{self, Error};
+use tower_lsp::jsonrpc;
 use tower_lsp::lsp_types::{CodeAction, CodeActionKind, Command, MessageType, Position, Url};
 
+use super::commands::{NOT_OPEN, argument, failed};
 use super::document::{Document, short_place};
 use super::state::{Shared, Surveying};
-use super::{REQUEST_FAILED, STACKS_SOLVING_WAIT, STACKS_WAIT};
+use crate::limits::{STACKS_SOLVING_WAIT, STACKS_WAIT};
 use crate::wording;
 
 pub const COMMAND: &str = "holds.stacks";
@@ -35,23 +36,18 @@ pub async fn run(
     shared: &Shared,
     arguments: Vec<Value>,
 ) -> jsonrpc::Result<Value> {
-    let argument = serde_json::from_value(arguments.into_iter().next().unwrap_or_default());
-    let Argument { uri, position, via, quiet } = argument.map_err(|cause| {
-        Error::invalid_params(format!("{COMMAND} takes {{ uri, position, via? }}: {cause}"))
-    })?;
-    let failed =
-        |message: String| Error { code: REQUEST_FAILED, message: message.into(), data: None };
+    let Argument { uri, position, via, quiet } =
+        argument(COMMAND, "uri, position, via?", arguments)?;
     let refused = |refusal: NoStacks| failed(wording::no_stacks(&refusal));
     shared.settle(STACKS_SOLVING_WAIT).await;
     let current = shared.current(&uri).await?;
-    let (document, snapshot) =
-        current.ok_or_else(|| failed("the file is not open, or is still being read".into()))?;
+    let (document, snapshot) = current.ok_or_else(|| failed(NOT_OPEN))?;
     let question = question(&document, &snapshot, position).map_err(refused)?;
     let stacks = match shared.survey(question.inquiry(), STACKS_WAIT).await {
         Surveying::Done(survey) => survey.stacks(&question, &via).map_err(refused)?,
         Surveying::NotAsked => question.unreached(),
         Surveying::Late => {
-            return Err(failed("the analysis has not finished; ask again later".into()));
+            return Err(failed("the analysis has not finished; ask again later"));
         }
         Surveying::Crashed(message) => return Err(refused(NoStacks::Crash(message))),
     };

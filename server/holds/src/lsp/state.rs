@@ -15,9 +15,9 @@ use tokio::time::timeout;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Range, Url};
 
-use super::TRANSLATION_WAIT;
 use super::document::Document;
 use super::settings::{Abilities, Run, Settings};
+use crate::limits::TRANSLATION_WAIT;
 
 pub struct State {
     pub session: Session,

@@ -7,9 +7,7 @@ use holds_workspace::{Function, Lines, Status, resource_name};
 use super::Prose;
 use super::acsl::acsl;
 use super::reason::shortfall;
-
-/// In characters. A longer formula is left to the hover.
-const INLINE_FORMULA: usize = 40;
+use crate::limits::INLINE_FORMULA_CHARACTERS;
 
 pub fn growth(growth: Growth) -> String {
     let power = |name: &str, exponent| match exponent {
@@ -44,7 +42,8 @@ fn is(estimate: &Estimate, constant: i32) -> bool {
 
 /// It stands in a sentence, so `\max` and its like lose their backslash.
 fn inline(estimate: &Estimate) -> Option<String> {
-    Some(acsl(&estimate.value).replace('\\', "")).filter(|it| it.chars().count() <= INLINE_FORMULA)
+    Some(acsl(&estimate.value).replace('\\', ""))
+        .filter(|it| it.chars().count() <= INLINE_FORMULA_CHARACTERS)
 }
 
 /// One line for above the function. Nothing for one that takes no step.

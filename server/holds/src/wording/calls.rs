@@ -3,11 +3,8 @@
 use holds_engines::Fact;
 use holds_workspace::{CalledWith, Location, NoStacks, Stack, Stacks};
 
-use super::{Prose, facts};
-
-/// How many ways of calling a function are shown, and how many calls are named for each.
-const CALL_GROUPS: usize = 6;
-const NAMED_CALLS: usize = 3;
+use super::{Prose, counted, facts};
+use crate::limits::{NAMED_CALLS, SHOWN_CALL_GROUPS};
 
 /// Names a place, such as `a.c:7`.
 pub type Namer<'a> = &'a dyn Fn(&Location) -> String;
@@ -31,8 +28,8 @@ pub fn called_with(called: &CalledWith, place: Namer) -> Vec<Section> {
         return Vec::new();
     }
     let is_general = called.is_exhaustive && groups.len() == 1;
-    let more = groups.len().saturating_sub(CALL_GROUPS);
-    let sections = groups.into_iter().take(CALL_GROUPS).map(|(known, calls)| {
+    let more = groups.len().saturating_sub(SHOWN_CALL_GROUPS);
+    let sections = groups.into_iter().take(SHOWN_CALL_GROUPS).map(|(known, calls)| {
         let mut heading = Prose::new("called");
         for (index, call) in calls.iter().take(NAMED_CALLS).enumerate().filter(|_| !is_general) {
             heading = heading.words(if index == 0 { " from " } else { ", " }).code(call.caller);
@@ -45,10 +42,7 @@ pub fn called_with(called: &CalledWith, place: Namer) -> Vec<Section> {
         Section { heading: heading.words(ending), lines: facts(known) }
     });
     let rest = (more > 0).then(|| Section {
-        heading: Prose::new(&format!(
-            "called in {more} more way{}",
-            if more == 1 { "" } else { "s" }
-        )),
+        heading: Prose::new(&format!("called in {}", counted(more as u64, "more way"))),
         lines: Vec::new(),
     });
     sections.chain(rest).collect()

@@ -1,10 +1,26 @@
 //! Where an unknown check lost precision and what would help, and what a proof rests on.
 
 use holds_engines::{Loss, Reason, Shortfall};
-use holds_workspace::{Cause, Check, Doubt, Lemma};
+use holds_workspace::{Cause, Chain, Check, Demand, Doubt, Lemma, Location, Verdict};
 
 use super::Prose;
 use super::acsl::acsl;
+
+/// The other places that bear on a check, each with its label: the precondition that a call must
+/// meet, the calls that lead there, and the step that lost precision.
+pub fn related_places<'a, 'b>(check: &'b Check<'a>) -> Vec<(&'b Location<'a>, String)> {
+    let mut places = Vec::new();
+    if let Demand::Call { requirement, .. } = &check.demand {
+        places.push((requirement, "required here".into()));
+    }
+    for call in Chain::distinct_calls(&check.chains) {
+        places.push((&call.location, format!("`{}` calls `{}` here", call.caller, call.callee)));
+    }
+    if let Verdict::Unknown(doubt) = &check.verdict {
+        places.extend(check.lost_elsewhere().map(|at| (at, loss_label(doubt).to_string())));
+    }
+    places
+}
 
 /// For the place in [`Check::lost_at`].
 pub fn loss_label(doubt: &Doubt) -> Prose {

@@ -6,17 +6,23 @@ use holds_engines::{Choice, Chosen, Event, FailingRun, Role};
 use holds_ir::CheckKind;
 use holds_workspace::{Check, Demand, Failure, Waypoint};
 
-use super::Prose;
-
-/// How many inputs a sentence names, and how many values of each.
-const NAMED_INPUTS: usize = 8;
-const NAMED_VALUES: usize = 6;
-/// In characters. A longer condition is not quoted.
-const QUOTED_CONDITION: usize = 60;
+use super::{Prose, counted};
+use crate::limits::{NAMED_INPUTS, NAMED_VALUES, QUOTED_CONDITION_BYTES};
 
 pub fn headline(check: &Check, failure: &Failure) -> Prose {
+    let mut prose = what_fails(check);
+    let run = failure.run;
+    if run.calls > 1 {
+        prose = prose.words(&format!(" on call {} of ", run.calls)).code(failure.entry.name());
+    } else if failure.entry.name() != check.function {
+        prose = prose.words(" when called from ").code(failure.entry.name());
+    }
+    prose.then(circumstances(run))
+}
+
+fn what_fails(check: &Check) -> Prose {
     let condition = Prose::default().code(check.text);
-    let mut prose = match &check.demand {
+    match &check.demand {
         Demand::Call { callee, .. } => {
             condition.words(", which ").code(callee).words(" requires, fails")
         }
@@ -50,13 +56,12 @@ pub fn headline(check: &Check, failure: &Failure) -> Prose {
             let operation = check.text.strip_suffix(" does not overflow").unwrap_or(check.text);
             Prose::default().code(operation).words(" overflows")
         }
-    };
-    let run = failure.run;
-    if run.calls > 1 {
-        prose = prose.words(&format!(" on call {} of ", run.calls)).code(failure.entry.name());
-    } else if failure.entry.name() != check.function {
-        prose = prose.words(" when called from ").code(failure.entry.name());
     }
+}
+
+/// The run's inputs, and what the functions without a body do in it.
+fn circumstances(run: &FailingRun) -> Prose {
+    let mut prose = Prose::default();
     let groups = groups(run, NAMED_VALUES);
     let (results, inputs): (Vec<_>, Vec<_>) =
         groups.iter().partition(|it| matches!(it.0.role, Role::Result(_) | Role::Allocation));
@@ -164,11 +169,10 @@ pub fn failing_values(run: &FailingRun) -> Vec<String> {
 pub fn waypoint_label(waypoint: &Waypoint) -> String {
     const CLOSED_FORM: &str = ", by its closed form";
     let (function, at) = (waypoint.function, &waypoint.location);
-    let counted = |count: u64, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let how = |is_leap: &bool| if *is_leap { CLOSED_FORM } else { "" };
     match (waypoint.event, waypoint.truth) {
         (Event::Branch { .. }, Some(truth)) => match &at.text[at.range.clone()] {
-            text if text.len() > QUOTED_CONDITION || text.contains('\n') => {
+            text if text.len() > QUOTED_CONDITION_BYTES || text.contains('\n') => {
                 format!("this condition is {truth}")
             }
             text => format!("`{text}` is {truth}"),

@@ -9,6 +9,7 @@ mod explanation;
 mod failure;
 mod prose;
 mod reason;
+mod verdict;
 
 pub use self::acsl::{acsl, as_operand};
 pub use self::bounds::{
@@ -18,10 +19,10 @@ pub use self::bounds::{
 pub use self::c::c_condition;
 pub use self::calls::{called_with, no_stacks, stack_title, stacks_headline, stacks_text};
 pub use self::contract::{Contract, EXACT, facts, loop_clauses};
-pub use self::explanation::{lemma_clause, lemma_heading, loss_label, remedy, wants_effort};
-pub use self::failure::{failing_inputs, failing_values, waypoint_label};
-pub use self::prose::{Prose, code_block};
-pub use self::reason::{
-    call_label, headline, is_open, is_outstanding, need, note_name, reason, shortfall, skipped,
-    verdict_name,
+pub use self::explanation::{
+    lemma_clause, lemma_heading, loss_label, related_places, remedy, wants_effort,
 };
+pub use self::failure::{failing_inputs, failing_values, waypoint_label};
+pub use self::prose::{Prose, code_block, counted};
+pub use self::reason::{need, reason, shortfall, skipped};
+pub use self::verdict::{headline, is_open, is_outstanding, note_name, verdict_name};

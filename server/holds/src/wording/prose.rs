@@ -50,6 +50,11 @@ impl Prose {
     }
 }
 
+/// Such as `1 step` or `2 steps`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A fenced Markdown block that `code` cannot close.
 pub fn code_block(code: &str) -> String {
     let fence = fence(code, 3);

@@ -1,4 +1,4 @@
-//! The graph of direct calls and its strongly connected components.
+//! The graph of direct calls and its strongly connected components, by Kosaraju's algorithm.
 //!
 //! Within one component every function name denotes one thing, as a job requires.
 
@@ -30,6 +30,7 @@ impl Graph {
         let functions = Vec::from_iter(0..symbols.definitions.len());
         let mut calls = Vec::from_iter(functions.iter().map(|&it| calls_of(symbols, it, false)));
         let mut components = components_among(&functions, symbols, &calls);
+        // In a cycle across units, a name that several define could denote two things.
         let mut has_changed = false;
         for members in &components {
             let unit = |function: FunctionId| symbols.definitions[function].unit;

@@ -1,6 +1,6 @@
 //! A compiler's arguments as front-end options. They are only read: nothing is run.
 //!
-//! A flag that changes what C code means is either honoured or reported.
+//! The flags that are known to change what C code means are either honoured or reported.
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -37,7 +37,7 @@ impl Function<'_> {
             };
             target.base == variable || is_exposed && matches!(target.base, Base::Pointee(_))
         };
-        // These are the edges of the condition.
+        // The edges of the condition: those from the body's start back to the head.
         let mut reached = vec![false; procedure.node_count];
         reached[found.head.index()] = true;
         let mut pending = vec![self.body_start(index)?];

@@ -3,6 +3,7 @@
 mod budget;
 mod chains;
 mod check;
+mod comments;
 mod entry;
 mod failure;
 mod function;
@@ -139,7 +140,8 @@ impl Snapshot {
                     notes.entry(key).or_insert(Note { kind, message, location, included_at });
                 }
             }
-            for note in budget::notes(source, |it| source.is_one_of(files) || files.contains(it)) {
+            for note in comments::notes(source, |it| source.is_one_of(files) || files.contains(it))
+            {
                 let key = (note.location.file, note.location.range.start, note.message);
                 notes.entry(key).or_insert(note);
             }

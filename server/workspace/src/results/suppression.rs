@@ -3,7 +3,7 @@
 //! They are read from the text, and change no verdict and no job.
 
 use super::Check;
-use super::budget::marked;
+use super::comments::marked;
 
 const KEYWORD: &str = "ignore";
 const NO_REASON: &str = "this suppresses nothing: give a reason, as in `holds: ignore: REASON`";

@@ -7,7 +7,7 @@ mod message;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use holds_workspace::{Chain, Check, Demand, Results, Snapshot, Status, Verdict};
+use holds_workspace::{Check, Results, Snapshot, Status, Verdict};
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -110,18 +110,9 @@ fn result(check: &Check, locations: &Locations) -> Value {
         location["message"] = message::plain(label);
         location
     };
-    let mut related = Vec::new();
-    if let Demand::Call { requirement, .. } = &check.demand {
-        related.push(labelled(locations.range(requirement), "required here"));
-    }
-    for call in Chain::distinct_calls(&check.chains) {
-        related.push(labelled(locations.range(&call.location), &wording::call_label(call)));
-    }
-    if let (holds_workspace::Verdict::Unknown(doubt), Some(at)) =
-        (&check.verdict, check.lost_elsewhere())
-    {
-        related.push(labelled(locations.range(at), &wording::loss_label(doubt).to_string()));
-    }
+    let related = wording::related_places(check).into_iter();
+    let mut related =
+        Vec::from_iter(related.map(|(at, label)| labelled(locations.range(at), &label)));
     for (id, location) in related.iter_mut().enumerate() {
         location["id"] = id.into();
     }
