@@ -64,6 +64,13 @@ pub struct BitField {
     pub width: u8,
 }
 
+impl BitField {
+    /// How many bytes it touches.
+    pub(crate) fn size(self) -> u64 {
+        (u64::from(self.offset) + u64::from(self.width)).div_ceil(8)
+    }
+}
+
 /// A place read or written as a scalar.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Access {
@@ -97,9 +104,6 @@ impl Access {
 
     /// How many bytes it touches.
     pub fn size(&self) -> u64 {
-        match self.bit_field {
-            Some(BitField { offset, width }) => (u64::from(offset) + u64::from(width)).div_ceil(8),
-            None => self.ty.size(),
-        }
+        self.bit_field.map_or(self.ty.size(), BitField::size)
     }
 }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::environment::{Inputs, Observer};
-use super::machine::{Frame, Limits, Machine, State};
+use super::limits::Limits;
+use super::machine::{Frame, Machine, State};
 use super::memory::{Memory, Origin};
 use super::program::Program;
 use super::stop::Stop;
@@ -110,7 +111,7 @@ impl<'p> Interpreter<'p> {
         Machine::new(&mut self.state, inputs).evaluate(expr).map_err(|stop| *stop)
     }
 
-    /// In the innermost activation of a paused run, like the next.
+    /// In the innermost activation of a paused run.
     pub fn store(&mut self, access: &'p Access, value: Value) -> Result<(), Stop> {
         let mut inputs = super::NoInputs;
         let stored =
@@ -118,6 +119,7 @@ impl<'p> Interpreter<'p> {
         stored.map_err(|stop| *stop)
     }
 
+    /// Moves the innermost activation of a paused run.
     pub fn go_to(&mut self, node: NodeId) {
         self.state.frames.last_mut().expect("the run is paused").node = node;
     }

@@ -3,30 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::environment::{Inputs, Observer, Question, Source, View};
+use super::limits::{BYTES_PER_STEP, Limits};
 use super::memory::{ByteState, Handle, Location, Memory, Origin};
 use super::program::{Layout, Program};
 use super::stop::{Step, Stop};
 use super::value::Value;
 use crate::{Action, Edge, LocalId, NodeId, Procedure, Scalar, Symbol};
-
-/// How many bytes a bulk operation may touch for one step of fuel.
-const BYTES_PER_STEP: u64 = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
-    /// Edges followed, over all the calls of one [`super::Interpreter`].
-    pub fuel: u64,
-    /// Locals alive at once, counting one more for each activation.
-    pub stack_slots: usize,
-    /// Bytes of live objects, and separately of output.
-    pub bytes: u64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { fuel: 100_000_000, stack_slots: 1 << 23, bytes: 1 << 28 }
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Slot {

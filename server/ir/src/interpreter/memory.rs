@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::limits::OBJECT_OVERHEAD;
 use super::stop::{Step, Stop, Undefined, require, unmodelled};
 use super::value::Value;
 use crate::{BitField, LocalId, Scalar, Symbol};
@@ -15,8 +16,6 @@ use crate::{BitField, LocalId, Scalar, Symbol};
 /// Addresses below it are null, or fields of a null pointer.
 const FIRST_ADDRESS: u64 = 1 << 16;
 const ALIGNMENT: u64 = 16;
-/// What an object costs against the limit, beyond its bytes.
-const OBJECT_OVERHEAD: u64 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin<'p> {

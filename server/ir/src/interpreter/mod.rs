@@ -13,6 +13,7 @@ mod control;
 mod environment;
 mod evaluate;
 mod libc;
+mod limits;
 mod machine;
 mod memory;
 mod program;
@@ -25,7 +26,7 @@ mod value;
 
 pub use control::{Activation, Interpreter};
 pub use environment::{Inputs, NoInputs, Observer, Question, Source, View};
-pub use machine::Limits;
+pub use limits::Limits;
 pub use memory::{Memory, Origin};
 pub use program::Program;
 pub use stop::{Stop, Undefined};

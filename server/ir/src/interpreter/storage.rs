@@ -134,9 +134,7 @@ impl<'p> Machine<'_, 'p> {
             }
             Datum::Scalar { value, bit_field } => {
                 let ty = value.ty();
-                let size = bit_field.map_or(ty.size(), |field| {
-                    (u64::from(field.offset) + u64::from(field.width)).div_ceil(8)
-                });
+                let size = bit_field.map_or(ty.size(), BitField::size);
                 let extent = self.state.memory.extent(at, size)?;
                 match self.evaluate(value) {
                     Ok(value) => self.state.memory.encode(&extent, ty, *bit_field, value)?,

@@ -1,14 +1,12 @@
 //! `printf` and its kin, for integers, characters, strings and `%f`. Other conversions stop the run.
 
 use super::super::calls::Passed;
+use super::super::limits::PRINTF_FIELD_WIDTH;
 use super::super::machine::Machine;
 use super::super::stop::{Step, Stop, Undefined, unmodelled};
 use super::super::value::Value;
 use super::Arguments;
 use crate::IntType;
-
-/// The largest width or precision that is followed.
-const WIDEST_FIELD: usize = 4096;
 
 #[derive(Default)]
 struct Conversion {
@@ -93,7 +91,7 @@ impl Conversion {
         }
         conversion.length = take(rest, b"hlzjt").to_vec();
         conversion.letter = *rest.split_off_first().ok_or(Undefined::BadCall)?;
-        if conversion.width.max(conversion.precision.unwrap_or(0)) > WIDEST_FIELD {
+        if conversion.width.max(conversion.precision.unwrap_or(0)) > PRINTF_FIELD_WIDTH {
             return Err(unknown_conversion());
         }
         Ok(conversion)
