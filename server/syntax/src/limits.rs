@@ -30,6 +30,8 @@ pub const VOLATILE_COPY_SCALARS: usize = 512;
 pub const IR_EXPRESSION_DEPTH: u32 = 128;
 /// Uses of `\max` and the like in one ACSL clause. Each copies its operands.
 pub const CLAUSE_BUILT_INS: usize = 12;
+/// Tokens between the first and the last operator of an ACSL chain such as `a < b <= c`.
+pub const COMPARISON_CHAIN_TOKENS: usize = 64;
 
 /// Units whose leading includes are kept in their parsed state.
 pub const CACHED_PREAMBLES: usize = 8;

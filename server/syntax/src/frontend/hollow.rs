@@ -12,7 +12,23 @@ use crate::lower::{Reusable, lower};
 use crate::parse::{Context, Program, Reading};
 use crate::preprocess::{Clause, Lexed, Opening, Output, Sources};
 use crate::token::{Kind, Token, closing};
-use crate::{Span, Translation, limits};
+use crate::{FileId, Span, Translation, limits};
+
+/// Takes positions in the hole's text to the real text, by where the body's `}` stands in each.
+#[derive(Clone, Copy)]
+struct Shift {
+    file: FileId,
+    from: u32,
+    to: u32,
+}
+
+impl Shift {
+    fn apply(self, span: Span) -> Span {
+        let is_later = |offset: u32| span.file == self.file && offset >= self.from;
+        let moved = |it: u32| if is_later(it) { it - self.from + self.to } else { it };
+        Span { start: moved(span.start), end: moved(span.end), ..span }
+    }
+}
 
 /// What is known at the function with the empty body, in the stage that read it.
 pub struct Checkpoint {
@@ -43,7 +59,8 @@ impl Checkpoint {
         output.clauses.retain(|it| (start..=opening.index).contains(&it.before));
         let after = before.clone().read_item(&output, start, context);
         let is_quiet = after.program.notes.len() == before.notes.len();
-        (is_quiet && !after.program.ends_broken && after.end == opening.index + 2).then(|| Self {
+        let is_whole = !after.program.ends_broken && after.end == Some(opening.index + 2);
+        (is_quiet && is_whole).then(|| Self {
             opening,
             output,
             sources: context.sources.clone(),
@@ -53,12 +70,35 @@ impl Checkpoint {
         })
     }
 
+    /// Absent unless the function still ends at its `}`, and leaves what the empty one did.
+    fn parse_body(
+        &self,
+        hole: &Hole,
+        body: Output,
+        shift: Shift,
+        context: Context,
+    ) -> Option<Reading> {
+        let (open, last) = (self.opening.index, self.opening.index + body.tokens.len());
+        let output = self.with_body(body, shift);
+        let brace = Span { file: shift.file, start: shift.to, end: shift.to + 1 };
+        let is_closed =
+            closing(&output.tokens, open) == Some(last) && output.tokens[last].span() == brace;
+        (is_closed && output.tokens.len() < limits::TOKENS).then_some(())?;
+
+        let reading = self.before.clone().read_item(&output, self.start, context);
+        // Leading includes that end in a broken item are read again with the rest.
+        let breaks_preamble =
+            reading.program.ends_broken && last + 1 == output.tokens.len() && hole.header.is_some();
+        (reading.end == Some(last + 1) && !breaks_preamble && reading.has_effect_of(&self.after))
+            .then_some(reading)
+    }
+
     /// The stage's tokens with those of a body, which end with its `}`.
-    fn with_body(&self, body: Output, moved: impl Fn(Span) -> Span) -> Output {
+    fn with_body(&self, body: Output, shift: Shift) -> Output {
         let Output { tokens, clauses, packs } = &self.output;
         let first = self.opening.index + 1;
         let later = tokens[first + 1..].iter().map(|&token| {
-            let Span { start, end, .. } = moved(token.span());
+            let Span { start, end, .. } = shift.apply(token.span());
             Token { start, end, ..token }
         });
         let own = body.clauses.into_iter().map(|it| Clause { before: it.before + first, ..it });
@@ -78,6 +118,18 @@ pub struct Hollow {
     pub lowered: Reusable,
 }
 
+impl Hollow {
+    /// The whole unit, with the items of `reading` in place of those of the empty function.
+    fn with_function(&mut self, reading: &Reading) -> Program {
+        let Checkpoint { before, after, .. } = &self.checkpoint;
+        let (mut program, first) = (self.program.clone(), before.items.len());
+        let own = reading.program.items[first..].iter().cloned();
+        program.items.splice(first..after.program.items.len(), own);
+        self.lowered.forget(before.item_count);
+        program
+    }
+}
+
 impl Frontend {
     /// The translation with the hole's file as `text`, where the body's `}` stands at `close`.
     pub(super) fn fill(
@@ -86,56 +138,47 @@ impl Frontend {
         (hole, hollow): (&Hole, &mut Hollow),
         (text, close): (Arc<str>, u32),
     ) -> Option<Translation> {
-        let checkpoint @ Checkpoint { opening, before, after, .. } = &hollow.checkpoint;
+        let checkpoint = &hollow.checkpoint;
+        let file = checkpoint.opening.file;
+        let shift = Shift { file, from: hole.close, to: close };
+        let with_text = |sources: &Sources| {
+            let mut sources = sources.clone();
+            sources.files[file.index()].text = text.clone();
+            sources
+        };
+
+        let body = self.preprocess_body(request, &checkpoint.opening, &text, (hole.open, close))?;
+        let sources = with_text(&checkpoint.sources);
+        let reading = checkpoint.parse_body(hole, body, shift, self.context(request, &sources))?;
+        let (program, sources) = (hollow.with_function(&reading), with_text(&hollow.sources));
+        let mut translation =
+            lower(program, sources, &self.atoms, request.options, &mut hollow.lowered);
+
+        let is_filled = |body: Span| body.file == file && body.start == hole.open;
+        for function in translation.functions.iter_mut().filter(|it| !is_filled(it.body)) {
+            function.move_spans(|span| shift.apply(span));
+        }
+        for note in &mut translation.notes {
+            (note.span, note.in_main) = (shift.apply(note.span), shift.apply(note.in_main));
+        }
+        Some(translation)
+    }
+
+    /// Reads what follows the `{` at `open`, through the `}` at `close`. Absent if that `}` is no
+    /// token, or if the body changes the preprocessor's state.
+    fn preprocess_body(
+        &mut self,
+        request: &Request,
+        opening: &Opening,
+        text: &Arc<str>,
+        (open, close): (u32, u32),
+    ) -> Option<Output> {
         let lexed = Arc::new(Lexed::new(text.clone(), &mut self.atoms));
         let index_of = |offset| {
             let index = lexed.tokens.binary_search_by_key(&offset, |it| it.start).ok()?;
             (lexed.tokens[index].kind == Kind::Punctuator).then_some(index)
         };
-        let inside = index_of(hole.open)? + 1..index_of(close)? + 1;
-        let body = opening.resume(self.environment(request, None), lexed, inside)?;
-
-        let moved = |span: Span| {
-            let is_later = |offset: u32| span.file == opening.file && offset >= hole.close;
-            let moved = |it: u32| if is_later(it) { it - hole.close + close } else { it };
-            Span { start: moved(span.start), end: moved(span.end), ..span }
-        };
-        let last = opening.index + body.tokens.len();
-        let output = checkpoint.with_body(body, moved);
-        let is_closed = closing(&output.tokens, opening.index) == Some(last)
-            && output.tokens[last].span()
-                == Span { file: opening.file, start: close, end: close + 1 };
-        (is_closed && output.tokens.len() < limits::TOKENS).then_some(())?;
-
-        let with_text = |sources: &Sources| {
-            let mut sources = sources.clone();
-            sources.files[opening.file.index()].text = text.clone();
-            sources
-        };
-        let sources = with_text(&checkpoint.sources);
-        let context = self.context(request, &sources);
-        let reading = before.clone().read_item(&output, checkpoint.start, context);
-        // Leading includes that end in a broken item are read again with the rest.
-        let breaks_preamble = reading.program.ends_broken
-            && reading.end == output.tokens.len()
-            && hole.header.is_some();
-        (reading.end == last + 1 && !breaks_preamble && reading.has_effect_of(after))
-            .then_some(())?;
-
-        let (mut program, own) =
-            (hollow.program.clone(), &reading.program.items[before.items.len()..]);
-        program.items.splice(before.items.len()..after.program.items.len(), own.iter().cloned());
-        hollow.lowered.forget(before.item_count);
-        let sources = with_text(&hollow.sources);
-        let mut translation =
-            lower(program, sources, &self.atoms, request.options, &mut hollow.lowered);
-        let is_filled = |body: Span| body.file == opening.file && body.start == hole.open;
-        for function in translation.functions.iter_mut().filter(|it| !is_filled(it.body)) {
-            function.move_spans(moved);
-        }
-        for note in &mut translation.notes {
-            (note.span, note.in_main) = (moved(note.span), moved(note.in_main));
-        }
-        Some(translation)
+        let inside = index_of(open)? + 1..index_of(close)? + 1;
+        opening.resume(self.environment(request, None), lexed, inside)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A file is always read in two stages: its leading includes, and the rest. The state between them
 //! is kept, and used again while that text, the options and every file it looked for are the same.
+//! An edit inside one function's body is read alone where it can be: see [`hollow`].
 
 mod hole;
 mod hollow;
@@ -139,7 +140,7 @@ impl Frontend {
         let mut probe = Probe { hole: &hole, watch, checkpoint: None };
         let (main, files) = (hole.main(request.main), &Emptied(&hole, request.files));
         let (program, sources) = self.read(&Request { main, files, ..*request }, Some(&mut probe));
-        let is_alone = probe.watch.inclusions <= 1 && sources.refusal.is_none();
+        let is_alone = probe.watch.is_alone() && sources.refusal.is_none();
         let hollow = probe.checkpoint.filter(|_| is_alone).map(|checkpoint| Hollow {
             checkpoint,
             program,

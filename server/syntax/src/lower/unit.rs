@@ -161,6 +161,7 @@ impl<'a> Builder<'a> {
         entities.find(|it| matches!(it.definition, Defined::Function)).map(|it| &*it.name)
     }
 
+    /// Records an item that is not lowered, with all that it names.
     fn skip(&mut self, item: &Item, function: Option<EntityId>) {
         let mut mentions = Vec::new();
         for &(name, called) in &item.names {

@@ -15,6 +15,7 @@ pub struct Attributes {
     /// The type or its layout is not modelled.
     pub opaque: bool,
     pub traits: Traits,
+    /// The index of the token that names the function.
     pub cleanup: Option<usize>,
     /// The symbol that `alias` or `weakref` names.
     pub alias: Option<String>,

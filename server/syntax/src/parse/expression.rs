@@ -253,10 +253,10 @@ impl Parser<'_> {
                 false => self.typing.convert(operand, &ty)?,
             }
         };
-        self.after(lengths, result)
+        self.after_lengths(lengths, result)
     }
 
-    fn after(&mut self, lengths: Vec<Expr>, result: Expr) -> Parsed<Expr> {
+    fn after_lengths(&mut self, lengths: Vec<Expr>, result: Expr) -> Parsed<Expr> {
         self.within_nesting(lengths.len() as u32)?;
         lengths.into_iter().try_rfold(result, |rest, length| self.typing.comma(length, rest))
     }
@@ -283,7 +283,10 @@ impl Parser<'_> {
         let types = &self.typing.types;
         if operator == Atom::SIZEOF {
             let size = self.typing.size_of(&ty)?;
-            return if size.constant().is_some() { Ok(size) } else { self.after(evaluated, size) };
+            return match size.constant() {
+                Some(_) => Ok(size),
+                None => self.after_lengths(evaluated, size),
+            };
         }
         // `__alignof__` gives what gcc prefers, which on i386 can be more than it needs.
         let element = ty.innermost();

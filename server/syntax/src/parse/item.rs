@@ -163,8 +163,9 @@ impl Parser<'_> {
     fn skip_item(&mut self, start: usize, header: Option<Header>, reason: String) {
         let place = self.token_at(self.at.clamp(start, self.tokens.len() - 1)).span();
         let end = self.end_of_broken_item(start, header.as_ref().map(|header| header.body));
+        self.function.overran = self.at > end;
         let reason =
-            if self.at > end { self.reason_of_overrun(start..end, reason) } else { reason };
+            if self.function.overran { self.reason_of_overrun(start..end, reason) } else { reason };
         self.at = end;
         let header = header.or_else(|| self.apparent_header(start..end));
         for (index, clause) in self.output.clauses.iter().enumerate() {

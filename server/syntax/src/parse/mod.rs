@@ -126,7 +126,7 @@ impl Program {
             lengths: Vec::new(),
             overridden: check::overridden(&output.tokens, context.atoms),
             clauses_read: vec![false; output.clauses.len()],
-            clause: acsl::Reading::default(),
+            clause: acsl::ClauseState::default(),
             contracts: contracts.iter().map(|it| it.map(|clause| clause)).collect(),
             nesting: 0,
             deepest: 0,
@@ -162,7 +162,7 @@ struct Parser<'a> {
     /// The functions that lose their meaning by name, since the tokens define them.
     overridden: Vec<Atom>,
     clauses_read: Vec<bool>,
-    clause: acsl::Reading,
+    clause: acsl::ClauseState,
     /// All so far, those of earlier tokens included.
     contracts: Vec<Contract<&'a Clause>>,
     nesting: u32,
@@ -197,6 +197,8 @@ struct FunctionState {
     cleanups: Vec<VariableId>,
     switches: Vec<(Integer, SwitchLabels)>,
     loops: usize,
+    /// It is broken, and was read on into later items.
+    overran: bool,
 }
 
 impl Parser<'_> {

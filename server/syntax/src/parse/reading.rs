@@ -6,8 +6,8 @@ use crate::token::Atom;
 
 pub struct Reading {
     pub program: Program,
-    /// The index after the item.
-    pub end: usize,
+    /// The index after the item. Absent if it was read on into later items.
+    pub end: Option<usize>,
     overridden: Vec<Atom>,
 }
 
@@ -18,7 +18,8 @@ impl Program {
             parser.at = start;
             parser.next_item(parser.has_surplus_brace());
             parser.drop_unread_clauses();
-            (parser.at, std::mem::take(&mut parser.overridden))
+            let end = (!parser.function.overran).then_some(parser.at);
+            (end, std::mem::take(&mut parser.overridden))
         });
         Reading { program, end, overridden }
     }

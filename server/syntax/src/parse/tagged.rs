@@ -46,7 +46,7 @@ impl Parser<'_> {
         if !self.eat(Atom::OPEN_BRACE) {
             return Ok(Shape::Record(id).into());
         }
-        records_mut(self, id).defined = true;
+        self.record_mut(id).defined = true;
         let mut members = Vec::new();
         while !self.eat(Atom::CLOSE_BRACE) {
             attributes.opaque |= !self.members(&mut members)?;
@@ -59,8 +59,12 @@ impl Parser<'_> {
         let packing = Packing { is_union, packed, may_alias, alignment, most_alignment };
         let layout = self.typing.types.lay_out(members, &packing);
         let layout = layout.filter(|layout| !opaque && layout.depth <= limits::TYPE_DEPTH);
-        records_mut(self, id).layout = layout.map(Arc::new);
+        self.record_mut(id).layout = layout.map(Arc::new);
         Ok(Shape::Record(id).into())
+    }
+
+    fn record_mut(&mut self, id: RecordId) -> &mut Record {
+        &mut self.typing.types.records[id.0 as usize]
     }
 
     /// Reads one member declaration, and tells whether all that decides the layout is known.
@@ -178,8 +182,4 @@ impl Parser<'_> {
         }
         integer.filter(|_| attributes.alignment == 0).map_or_else(Type::opaque, Type::from)
     }
-}
-
-fn records_mut<'p>(parser: &'p mut Parser, id: RecordId) -> &'p mut Record {
-    &mut parser.typing.types.records[id.0 as usize]
 }

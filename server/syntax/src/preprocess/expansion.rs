@@ -215,7 +215,7 @@ impl Preprocessor<'_> {
     fn file_closes_parens(&mut self, mut depth: i32) -> bool {
         let mut in_directive = false;
         let unread = &self.frame.lexed.tokens[self.frame.unread.clone()];
-        let closes = unread.iter().any(|&token| {
+        let close = unread.iter().find(|&&token| {
             if token.has(Token::LINE_START) {
                 in_directive = starts_directive(token);
             }
@@ -223,9 +223,11 @@ impl Preprocessor<'_> {
             depth += i32::from(!in_directive && token.atom == Atom::OPEN_PAREN) - i32::from(closes);
             closes && depth == 0
         });
-        if !closes {
+        let (start, end) = (unread.first().map(|it| it.start), close.map(|it| it.end));
+        if end.is_none() {
             self.state.steps += unread.len();
         }
-        closes
+        self.watch_look_ahead(start.unwrap_or(u32::MAX)..end.unwrap_or(u32::MAX));
+        end.is_some()
     }
 }

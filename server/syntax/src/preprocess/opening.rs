@@ -13,13 +13,20 @@ pub struct Watch {
     text: Arc<str>,
     offset: u32,
     /// How many inclusions of the file gave tokens.
-    pub inclusions: usize,
+    inclusions: usize,
+    /// An earlier macro use has looked past the `{` for its `)`.
+    is_crossed: bool,
     pub opening: Option<Opening>,
 }
 
 impl Watch {
     pub fn new(text: Arc<str>, offset: u32) -> Self {
-        Self { text, offset, inclusions: 0, opening: None }
+        Self { text, offset, inclusions: 0, is_crossed: false, opening: None }
+    }
+
+    /// Whether the body is read once, and has no bearing on the text before it.
+    pub fn is_alone(&self) -> bool {
+        self.inclusions <= 1 && !self.is_crossed
     }
 }
 
@@ -69,6 +76,13 @@ impl<'a> Preprocessor<'a> {
             let (index, state) = (self.output.tokens.len(), self.state.clone());
             let opening = Opening { file, index, state, search_next, depth };
             self.watch_of(file).expect("it is watched").opening = Some(opening);
+        }
+    }
+
+    /// These bytes of the current file were searched without being read.
+    pub(super) fn watch_look_ahead(&mut self, bytes: Range<u32>) {
+        if let Some(watch) = self.watch_of(self.frame.file) {
+            watch.is_crossed |= bytes.contains(&watch.offset);
         }
     }
 

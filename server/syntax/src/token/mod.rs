@@ -19,7 +19,7 @@ pub enum Kind {
     Punctuator,
     /// `<stdio.h>`
     HeaderName,
-    /// An ACSL comment that may hold an `assert`.
+    /// An ACSL comment that may hold a clause.
     Annotation,
     /// A string literal whose text depends on when the program is compiled.
     Timestamp,

@@ -109,3 +109,32 @@ fn a_body_that_bears_on_the_rest_is_read_with_it() {
         assert!(!reuses(body), "{body}");
     }
 }
+
+/// Types each of `bodies` in turn, wherever the file is included.
+fn follow(program: &str, bodies: &[&str]) {
+    for includer in INCLUDERS {
+        on_large_stack(|| {
+            let mut follower = Follower::new(includer);
+            bodies.iter().for_each(|body| _ = follower.edit(&program.replace("BODY", body)));
+        });
+    }
+}
+
+#[test]
+fn a_body_may_close_a_macro_use_that_stands_before_it() {
+    let program = "#define DROP(x)
+void reach_error(void) { DROP( }
+int edited(int n) { BODY }
+int after(void) { return 0; }
+";
+    follow(program, &["", "n++;", "n++);", "n++;"]);
+}
+
+#[test]
+fn a_broken_body_may_be_read_on_into_later_clauses() {
+    let program = "int edited(int n) { BODY }
+/*@ assert undeclared; */
+int after(void) { return 0; }
+";
+    follow(program, &["", "n++;", "{ _Static_assert(});", "n++;"]);
+}

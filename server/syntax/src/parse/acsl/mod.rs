@@ -21,7 +21,7 @@ const HAS_EFFECTS: &str = "it has a call or another effect, or reads what is not
 
 /// What is known inside the clause that is being read.
 #[derive(Default)]
-pub struct Reading {
+pub struct ClauseState {
     kind: Option<CheckKind>,
     /// Inside `\old`.
     on_entry: bool,
@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
         let lengths = std::mem::take(&mut self.lengths);
         let labels = self.function.labels.len();
         self.typing.mathematical = true;
-        self.clause = Reading { kind: Some(kind), ..Reading::default() };
+        self.clause = ClauseState { kind: Some(kind), ..ClauseState::default() };
         let content = self.in_mode(Mode { strict: true, constant: false }, |parser| {
             parser.reading(tokens, |parser| match kind {
                 CheckKind::Assigns | CheckKind::LoopAssigns => {
@@ -131,7 +131,7 @@ impl<'a> Parser<'a> {
         });
         (self.typing.mathematical, self.lengths) = (false, lengths);
         self.function.forget_labels_from(labels);
-        let Reading { ghosts, .. } = std::mem::take(&mut self.clause);
+        let ClauseState { ghosts, .. } = std::mem::take(&mut self.clause);
         let (condition, frame) = content?;
         if condition.has_effects {
             return Err(HAS_EFFECTS.into());

@@ -3,6 +3,7 @@
 use holds_ir::Comparison;
 
 use crate::ast::Expr;
+use crate::limits;
 use crate::parse::expression::comparison;
 use crate::parse::{Parsed, Parser};
 use crate::token::Atom;
@@ -48,10 +49,7 @@ impl Parser<'_> {
             let right = self.binary(Atom::SHIFT_LEFT.precedence().unwrap_or(0))?;
             // The middle operand is copied, so nested chains could grow without bound.
             let chained = comparison(self.peek()).is_some();
-            if chained
-                && self.tokens[start + 1..self.at].len()
-                    > crate::limits::IR_EXPRESSION_DEPTH as usize / 2
-            {
+            if chained && self.tokens[start + 1..self.at].len() > limits::COMPARISON_CHAIN_TOKENS {
                 return Err("a chain of comparisons is too long".into());
             }
             let link =
