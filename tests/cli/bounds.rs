@@ -70,3 +70,11 @@ fn facts_leave_out_the_resources_that_are_not_used() {
     );
     assert!(["ticks", "heap", "stack_depth"].iter().all(|it| !text.contains(it)), "{text}");
 }
+
+#[test]
+fn no_bound_divides_by_the_limit_of_a_type() {
+    let doubling =
+        "void tick(int); void f(unsigned n) { for (unsigned i = 1; i < n; i *= 2) tick(1); }";
+    let bounds = &with_budgets(&[], doubling).json("a.c")["functions"][0]["bounds"];
+    assert!(!bounds.to_string().contains("2147483647"), "{bounds}");
+}

@@ -200,3 +200,19 @@ fn a_missing_header_is_one_note() {
     assert!(column(&report["notes"], "message")[0].contains("gone.h"));
     assert_eq!(column(&report["checks"], "verdict"), ["proved"]);
 }
+
+#[test]
+fn a_function_in_a_header_has_only_the_facts_of_every_includer() {
+    let user = |name, value| {
+        format!("#define K {value}\n#include \"h.h\"\nint {name}(void) {{ return h(); }}")
+    };
+    let header_function = |second| {
+        let (header, a, b) =
+            ("static inline int h(void) { return K; }", user("a", 1), user("b", second));
+        let report = Scratch::with(&[("h.h", header), ("a.c", &a), ("b.c", &b)]).json("a.c b.c");
+        report["functions"].as_array().unwrap().iter().find(|it| it["name"] == "h").unwrap().clone()
+    };
+    assert_eq!(header_function(1)["ensures"], json!(["\\result == 1"]));
+    let differing = header_function(2);
+    assert_eq!((&differing["status"], &differing["ensures"]), (&json!("partial"), &json!([])));
+}

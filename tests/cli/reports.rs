@@ -135,3 +135,17 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));
     }
 }
+
+#[test]
+fn a_pointer_that_is_read_at_two_types_keeps_its_own_stride_in_facts() {
+    let program = "union U { int *a; char *b; };
+        int *f(union U *u, int n) {
+            int *r;
+            { union U *v = u; r = v->a; }
+            for (int i = 0; i < n && u->b; i++) r++;
+            return r;
+        }";
+    let report = Scratch::with(&[("a.c", program)]).json("a.c");
+    let invariants = report["functions"][0]["loops"][0]["invariants"].to_string();
+    assert!(invariants.contains("i >= 0") && !invariants.contains("u->b + i"), "{invariants}");
+}

@@ -132,6 +132,8 @@ pub const MAX_UNROLLED: usize = 200;
 pub const MAX_POTENTIALS: usize = 4;
 pub const MAX_RATIO: u32 = 65_536;
 pub const MAX_POLYNOMIAL_VARIABLES: usize = 7;
+/// A body that reduces by a larger modulus is not searched for quadratic forms.
+pub const MAX_CONSERVED_MODULUS_BITS: usize = 8;
 
 // CRA: recursion
 
@@ -253,6 +255,8 @@ pub const MAX_QUANTIFIED_EDGES: usize = 150;
 pub const MAX_QUANTIFIED_ARRAYS: usize = 4;
 pub const MAX_QUANTIFIED_GUESSES: usize = 120;
 pub const MAX_QUANTIFIED_SHOWN: usize = 3;
+/// A guess takes a larger modulus for wrap-around.
+pub const MAX_KEPT_MODULUS_BITS: usize = 16;
 
 // Horn
 
@@ -270,6 +274,8 @@ pub const MAX_GUESSES: usize = 60;
 pub const MAX_SAMPLES: usize = 160;
 pub const SAMPLE_RUNS: u64 = 60;
 pub const SAMPLE_FUEL: u64 = 2_000;
+/// A larger coefficient is an accident of the samples.
+pub const MAX_GUESSED_COEFFICIENT: i32 = 64;
 
 // Bounds
 
@@ -289,6 +295,22 @@ pub const MAX_BOUND_FACES: usize = 5;
 pub const MAX_BOUND_NUMBER_BITS: usize = 64;
 /// A function with more tests does not get them tried as invariants.
 pub const MAX_BOUNDING_TESTS: usize = 32;
+/// How many of a counter's potentials are assumed of a cycle, or tried on one of its visits.
+pub const MAX_LAWS_ASSUMED: usize = 2;
+/// Of how many rankings the bounds are worked out, to keep the one that grows least.
+pub const MAX_RANKINGS_COMPARED: usize = 3;
+/// How many tests that no lap changes are tried for splitting a cycle.
+pub const MAX_SPLITTING_TESTS: usize = 2;
+/// How many distances that no lap increases are tried as the next phase of a ranking.
+pub const MAX_STEADY_DISTANCES: usize = 2;
+/// How many distances are tried as the size that a recursion's callees share out.
+pub const MAX_SHARED_SIZES: usize = 3;
+/// A larger number in a potential comes from the width of a type.
+pub const MAX_FACTOR_BITS: usize = 24;
+/// A constant bound on a variable of no more bits may come from its type alone.
+pub const NARROW_BITS: u8 = 16;
+/// Offsets up to this are taken out of a positive part, where that changes no value.
+pub const MAX_RECENTRED_OFFSET: i32 = 4;
 
 // Facts: finding them
 

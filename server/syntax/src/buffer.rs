@@ -14,8 +14,6 @@ use tree_sitter::{
 static ITEMS: LazyLock<Query> = LazyLock::new(|| load(include_str!("../../../queries/items.scm")));
 static COMMENTS: LazyLock<Query> =
     LazyLock::new(|| load(include_str!("../../../queries/comments.scm")));
-static IDENTIFIERS: LazyLock<Query> =
-    LazyLock::new(|| load(include_str!("../../../queries/identifiers.scm")));
 
 fn language() -> Language {
     tree_sitter_c::LANGUAGE.into()
@@ -32,13 +30,6 @@ pub struct Item {
     pub is_function: bool,
     /// tree-sitter found an error in it. Valid code that leans on macros can be damaged too.
     pub damaged: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Identifier {
-    pub range: Range<usize>,
-    /// The call of which it is the callee.
-    pub call: Option<Range<usize>>,
 }
 
 /// Cheap to clone.
@@ -97,18 +88,6 @@ impl Buffer {
     /// The comments that overlap `range`, in the order of the text.
     pub fn comments(&self, range: Range<usize>) -> Vec<Range<usize>> {
         self.captures(&COMMENTS, range).iter().map(|(_, node)| node.byte_range()).collect()
-    }
-
-    /// The identifier that contains `offset` or ends at it.
-    pub fn identifier_at(&self, offset: usize) -> Option<Identifier> {
-        let captures = self.captures(&IDENTIFIERS, offset.saturating_sub(1)..offset + 1);
-        let named = |wanted| captures.iter().filter(move |(name, _)| *name == wanted);
-        let (_, node) = named("identifier")
-            .find(|(_, node)| (node.start_byte()..=node.end_byte()).contains(&offset))?;
-        let call = named("call")
-            .find(|(_, call)| call.child_by_field_name("function") == Some(*node))
-            .map(|(_, call)| call.byte_range());
-        Some(Identifier { range: node.byte_range(), call })
     }
 
     fn tree(&self) -> &Tree {

@@ -16,7 +16,7 @@ mod translation;
 mod types;
 mod typing;
 
-pub use buffer::{Buffer, Identifier, Item};
+pub use buffer::{Buffer, Item};
 pub use frontend::{Files, Frontend};
 pub use limits::STACK_SIZE;
 pub use options::{DataModel, Definition, Options, Target};

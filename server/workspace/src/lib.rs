@@ -19,6 +19,7 @@ mod setup;
 mod solve;
 mod survey;
 mod threads;
+mod translators;
 mod vocabulary;
 
 pub use batch::{Refusal, Request, check};

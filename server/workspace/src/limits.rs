@@ -11,6 +11,9 @@ pub const LINKED_FILES: usize = 300;
 /// How much text is linked with the files that were asked for.
 pub const LINKED_BYTES: u64 = 6 << 20;
 
+/// How many files are translated at once, at most. Each thread has its own copy of the headers.
+pub const TRANSLATING_THREADS: usize = 4;
+
 /// How many directory entries a search for unlisted sources visits.
 pub const SWEPT_ENTRIES: usize = 50_000;
 

@@ -3,12 +3,10 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use holds_syntax::Frontend;
 use rustc_hash::FxHashMap;
 
 use crate::Problem;
@@ -16,7 +14,7 @@ use crate::files::{Files, Identity};
 use crate::limits::{LINKED_BYTES, LINKED_FILES};
 use crate::program::{Program, Source};
 use crate::project::{Overrides, PROJECT_FILES, Project, Projects, is_c_source, nearness};
-use crate::threads::panic_message;
+use crate::translators::{Order, Translators};
 
 /// Files that were asked for, and are linked together.
 pub struct Group {
@@ -34,7 +32,7 @@ pub struct Loader {
     /// The folders that the user named, which are projects' roots where nothing else says.
     pub folders: Vec<PathBuf>,
     pub problems: BTreeSet<Problem>,
-    frontend: Frontend,
+    translators: Translators,
     sources: FxHashMap<PathBuf, Arc<Source>>,
 }
 
@@ -94,30 +92,17 @@ impl Loader {
         group: &Group,
         earlier: &mut FxHashMap<PathBuf, Earlier>,
     ) -> Vec<Arc<Source>> {
-        let (asked, headers): (Vec<_>, Vec<_>) = group.asked.iter().partition(|it| is_c_source(it));
         let others = if group.whole_project { self.others(group) } else { Vec::new() };
-        let candidates = (asked.into_iter().map(|path| (path, true)))
-            .chain(others.into_iter().map(|path| (path, false)))
-            .chain(headers.into_iter().map(|path| (path, true)));
-        let mut units: BTreeMap<Identity, Arc<Source>> = BTreeMap::new();
-        for (path, is_asked) in candidates {
-            let identity = self.files.identity(path);
-            if units.contains_key(&identity)
-                || (!is_c_source(path)
-                    && units.values().any(|it| it.identities.contains(&identity)))
-            {
-                continue;
-            }
-            // Each file's headers are guessed from its own root.
-            let project = match is_asked && group.project.is_guessed() {
-                true => self.projects.of(path, &self.folders, &self.files),
-                false => group.project.clone(),
-            };
-            match self.translate(path, &project, earlier) {
-                Ok(source) => drop(units.insert(identity, source)),
-                Err(problem) => {
-                    self.problems.insert(Problem { is_error: is_asked, ..problem });
-                }
+        let mut seen = BTreeSet::new();
+        let candidates = (group.asked.iter().map(|path| (&**path, true)))
+            .chain(others.into_iter().map(|path| (&**path, false)))
+            .filter(|(path, _)| seen.insert(self.files.identity(path)));
+        let (sources, headers): (Vec<_>, Vec<_>) = candidates.partition(|it| is_c_source(it.0));
+        let mut units = self.translate(&sources, group, earlier);
+        for header in headers {
+            let identity = self.files.identity(header.0);
+            if units.values().all(|it| !it.identities.contains(&identity)) {
+                units.extend(self.translate(&[header], group, earlier));
             }
         }
         // A C file that another includes is part of that unit, and no unit of its own, unless the
@@ -158,41 +143,43 @@ impl Loader {
         others
     }
 
+    /// Each path comes with whether it was asked for.
     fn translate(
         &mut self,
-        path: &Path,
-        project: &Project,
+        paths: &[(&Path, bool)],
+        group: &Group,
         earlier: &mut FxHashMap<PathBuf, Earlier>,
-    ) -> Result<Arc<Source>, Problem> {
-        let options = project.options(path, &self.overrides, &self.files);
-        let source = match earlier.remove(path).filter(|it| it.source.options == options) {
-            Some(Earlier { source, is_current: true }) => source,
-            earlier => {
-                let buffer =
-                    self.files.buffer(path).map_err(|it| Problem::unreadable(path, &it))?;
-                let run = || {
-                    let (earlier, files) = (earlier.as_ref().map(|it| &*it.source), &self.files);
-                    let translation = match earlier {
-                        Some(it) => self.frontend.retranslate(
-                            &it.translation,
-                            path,
-                            &buffer,
-                            &options,
-                            files,
-                        ),
-                        None => self.frontend.translate(path, &buffer, &options, files),
-                    };
-                    Arc::new(Source::new(translation, options, files, earlier))
-                };
-                panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| {
-                    self.frontend = Frontend::default();
-                    let cause = panic_message(&*payload);
-                    Problem::error(path, format!("a bug in holds stopped it being read: {cause}"))
-                })?
+    ) -> BTreeMap<Identity, Arc<Source>> {
+        let (mut ready, mut ordered, mut orders) = (Vec::new(), Vec::new(), Vec::new());
+        for &file @ (path, is_asked) in paths {
+            // Each file's headers are guessed from its own root.
+            let project = match is_asked && group.project.is_guessed() {
+                true => self.projects.of(path, &self.folders, &self.files),
+                false => group.project.clone(),
+            };
+            let options = project.options(path, &self.overrides, &self.files);
+            match earlier.remove(path).filter(|it| it.source.options == options) {
+                Some(Earlier { source, is_current: true }) => ready.push((file, Ok(source))),
+                stale => {
+                    ordered.push(file);
+                    orders.push(Order { path, options, earlier: stale.map(|it| it.source) });
+                }
             }
-        };
-        self.sources.insert(path.into(), source.clone());
-        Ok(source)
+        }
+        ready.extend(ordered.into_iter().zip(self.translators.translate(&orders, &self.files)));
+        let mut units = BTreeMap::new();
+        for ((path, is_asked), translated) in ready {
+            match translated {
+                Ok(source) => {
+                    self.sources.insert(path.into(), source.clone());
+                    units.insert(self.files.identity(path), source);
+                }
+                Err(problem) => {
+                    self.problems.insert(Problem { is_error: is_asked, ..problem });
+                }
+            }
+        }
+        units
     }
 }
 

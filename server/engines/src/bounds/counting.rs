@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use holds_logic::{Domain, Formula, Int, Term};
 
 use super::flow::Ghost;
-use super::limits::MAX_LAWS_ASSUMED;
 use super::ranking::Potential;
+use crate::budget::MAX_LAWS_ASSUMED;
 use crate::cra::Transitions;
 use crate::model::Transition;
 use crate::paths::{Algebra, Node};

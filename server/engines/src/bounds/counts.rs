@@ -12,9 +12,9 @@ use super::cost::{Cost, Factor};
 use super::extent::Extent;
 use super::flow::{Flow, Ghost, is_variable};
 use super::laps::{Laps, Spot, Work};
-use super::limits::{MAX_LAWS_ASSUMED, MAX_RANKINGS_COMPARED, NARROW_BITS};
 use super::ranking::Potential;
 use super::steps::works;
+use crate::budget::{MAX_LAWS_ASSUMED, MAX_RANKINGS_COMPARED, NARROW_BITS};
 use crate::model::Transition;
 use crate::paths::Node;
 

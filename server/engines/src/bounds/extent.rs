@@ -8,8 +8,7 @@ use holds_logic::{
 };
 
 use super::cost::Cost;
-use super::limits::NARROW_BITS;
-use crate::budget::{MAX_BOUND_BASES, MAX_BOUND_FACES};
+use crate::budget::{MAX_BOUND_BASES, MAX_BOUND_FACES, MAX_FACTOR_BITS, NARROW_BITS};
 use crate::facts::mentions_type_limit;
 
 pub struct Extent<'a> {
@@ -119,6 +118,7 @@ fn faces_where(
     faces.extend(is_linear.then(|| term.clone().into()));
     faces.retain(|face| {
         !mentions_type_limit(&Formula::at_most(&(term + &Term::from(spare())), face.numerator()))
+            && face.denominator().bits() <= MAX_FACTOR_BITS
     });
     // A constant that a narrow type implies is no bound.
     let is_narrow = |it: Symbol| {

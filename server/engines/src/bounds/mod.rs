@@ -12,7 +12,6 @@ mod extent;
 mod flow;
 mod invariants;
 mod laps;
-mod limits;
 mod phases;
 mod phrase;
 mod ranking;

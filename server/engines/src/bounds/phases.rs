@@ -5,9 +5,10 @@ use holds_logic::{Formula, Fraction, Int, Term};
 use super::cost::Cost;
 use super::counts::{Counts, least};
 use super::laps::Spot;
-use super::limits::{MAX_RANKINGS_COMPARED, MAX_SPLITTING_TESTS, MAX_STEADY_DISTANCES};
 use super::ranking::{Potential, Ranker, positive_change};
-use crate::budget::MAX_RANKING_PHASES;
+use crate::budget::{
+    MAX_RANKING_PHASES, MAX_RANKINGS_COMPARED, MAX_SPLITTING_TESTS, MAX_STEADY_DISTANCES,
+};
 use crate::model::Transition;
 use crate::paths::Node;
 

@@ -4,9 +4,8 @@ use holds_ir::{BinaryOp, Scalar};
 use holds_logic::{Arithmetic, Atom, Domain, Fraction, Int, Symbol, Term};
 
 use super::cost::{Cost, Factor};
-use super::limits::MAX_RECENTRED_OFFSET;
 use super::{Estimate, Obstacle};
-use crate::budget::MAX_BOUND_NUMBER_BITS;
+use crate::budget::{MAX_BOUND_NUMBER_BITS, MAX_RECENTRED_OFFSET};
 use crate::facts::Vocabulary;
 use crate::{Builtin, Fact};
 

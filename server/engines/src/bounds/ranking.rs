@@ -6,8 +6,7 @@ use holds_logic::{
 };
 
 use super::cost::Cost;
-use super::limits::MAX_FACTOR_BITS;
-use crate::budget::{MAX_DISTANCES, MAX_POTENTIALS};
+use crate::budget::{MAX_DISTANCES, MAX_FACTOR_BITS, MAX_POTENTIALS};
 use crate::facts::mentions_type_limit;
 use crate::model::Transition;
 

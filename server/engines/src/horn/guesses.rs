@@ -9,11 +9,8 @@ use holds_logic::{Formula, Shape, Solver, Symbol, Term, Valuation, equations_thr
 
 use super::samples::Sample;
 use super::system::System;
-use crate::budget::{MAX_GUESSES, MAX_POLYNOMIAL_VARIABLES};
+use crate::budget::{MAX_GUESSED_COEFFICIENT, MAX_GUESSES, MAX_POLYNOMIAL_VARIABLES};
 use crate::facts::mentions_type_limit;
-
-/// A larger coefficient is an accident of the samples.
-const MAX_COEFFICIENT: i32 = 64;
 
 /// For each predicate, a formula that the program's clauses keep true.
 pub fn inductive(
@@ -107,7 +104,8 @@ fn equations(parameters: &[Symbol], samples: &BTreeSet<Sample>) -> Vec<Formula> 
             equations_through(dimensions.len(), points).iter().map(|it| it.at(dimensions)),
         );
         let is_small = |it: &holds_logic::Int| {
-            (-MAX_COEFFICIENT..=MAX_COEFFICIENT).contains(&i32::try_from(it).unwrap_or(i32::MAX))
+            (-MAX_GUESSED_COEFFICIENT..=MAX_GUESSED_COEFFICIENT)
+                .contains(&i32::try_from(it).unwrap_or(i32::MAX))
         };
         zeros.retain(|zero| zero.degree() > 0 && zero.summands().iter().all(|it| is_small(&it.1)));
         zeros

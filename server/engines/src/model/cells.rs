@@ -136,7 +136,10 @@ impl<'a> Cells<'a> {
     }
 
     fn add_name(&mut self, variable: Symbol, name: Expr) {
-        if let Meaning::Current(names) = &mut self.variables[variable.index()].meaning
+        let variable = &mut self.variables[variable.index()];
+        // Pointers of all types share a cell, but facts count in the elements of its own.
+        if let Meaning::Current(names) = &mut variable.meaning
+            && (!variable.ty.is_pointer() || name.ty() == variable.ty)
             && !names.contains(&name)
         {
             names.push(name);

@@ -168,11 +168,12 @@ fn facts(
     }
     inner.sort_by_key(|&(line, _)| line);
     lines.extend(inner.into_iter().map(|(line, text)| format!("line {line}: {text}")));
-    if let Status::Solved(report) = function.status() {
-        lines.extend(
-            report.shortfall.iter().map(|it| format!("partial: {}", wording::shortfall(it))),
-        );
-    }
+    let cause = match function.status() {
+        Status::Solved(report) => report.shortfall.as_ref().map(wording::shortfall),
+        Status::Varies => Some(wording::Prose::new(wording::VARIES)),
+        _ => None,
+    };
+    lines.extend(cause.map(|it| format!("partial: {it}")));
 
     let place = format!("{}:{}", places.name(definition.path), line(source.name));
     let body: String = lines.iter().map(|line| format!("    {line}\n")).collect();
@@ -199,6 +200,7 @@ fn tally(results: &Results) -> String {
         results.checks.iter().map(|it| wording::verdict_name(&it.verdict)).collect();
     let statuses = Vec::from_iter(results.functions.iter().map(|it| match it.status() {
         Status::Solved(report) if report.shortfall.is_some() => "partial",
+        Status::Varies => "partial",
         Status::Skipped(_) => "skipped",
         Status::Unreached => "not reached",
         Status::Solved(_) | Status::Pending => "analysed",

@@ -93,6 +93,7 @@ fn caveat(function: &Function) -> Option<Block<'static>> {
         Status::Solved(report) => {
             Prose::new("partial: ").then(wording::shortfall(report.shortfall.as_ref()?))
         }
+        Status::Varies => Prose::new(wording::VARIES),
         Status::Pending => Prose::new("no facts yet for ").code(function.name()),
         Status::Unreached => Prose::new("no run reaches ").code(function.name()),
         Status::Skipped(reason) => wording::skipped(function.name(), reason),

@@ -24,5 +24,5 @@ pub use self::explanation::{
 };
 pub use self::failure::{failing_inputs, failing_values, waypoint_label};
 pub use self::prose::{Prose, code_block, counted};
-pub use self::reason::{need, reason, shortfall, skipped};
+pub use self::reason::{VARIES, need, reason, shortfall, skipped};
 pub use self::verdict::{headline, is_open, is_outstanding, note_name, verdict_name};

@@ -52,6 +52,8 @@ pub fn reason(check: &Check, doubt: &Doubt) -> Prose {
     })
 }
 
+pub const VARIES: &str = "the files that include it give it different facts";
+
 pub fn skipped(function: &str, why: &str) -> Prose {
     Prose::default().code(function).words(" is skipped: ").words(why)
 }

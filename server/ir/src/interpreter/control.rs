@@ -49,19 +49,11 @@ impl<'p> Interpreter<'p> {
             statics_by_mention: FxHashMap::default(),
             is_strict: false,
             rests_on_layout: false,
-            open_globals: false,
             output: Vec::new(),
             steps: 0,
             determined: true,
         };
         Self { state }
-    }
-
-    /// Mutable globals start with whatever the inputs choose.
-    pub fn with_open_globals(program: &'p Program<'p>, limits: Limits) -> Self {
-        let mut interpreter = Self::new(program, limits);
-        interpreter.state.open_globals = true;
-        interpreter
     }
 
     /// Also stops at what compilers mostly let pass, and at a pointer made of chosen bytes.

@@ -126,14 +126,6 @@ impl<'a, 'p> View<'a, 'p> {
         }
     }
 
-    /// Absent for a scalar whose address the procedure never takes.
-    pub fn local_address(self, local: LocalId) -> Option<u64> {
-        match self.state.slot(local) {
-            Slot::Object(object) => Some(self.memory().objects[object].base),
-            Slot::Unset | Slot::Value(_) => None,
-        }
-    }
-
     /// Absent until the run, or [`super::Interpreter::global_address`], first uses the global.
     pub fn global_address(self, symbol: &Symbol) -> Option<u64> {
         self.state.statics.get(symbol).map(|&object| self.memory().objects[object].base)

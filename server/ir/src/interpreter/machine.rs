@@ -45,7 +45,6 @@ pub(super) struct State<'p> {
     pub statics: FxHashMap<&'p Symbol, Handle>,
     /// The same, keyed by where the IR holds the symbol, which spares hashing its text.
     pub statics_by_mention: FxHashMap<usize, Handle>,
-    pub open_globals: bool,
     pub is_strict: bool,
     pub rests_on_layout: bool,
     pub output: Vec<u8>,

@@ -112,9 +112,7 @@ impl<'p> Machine<'_, 'p> {
             let object = &mut self.state.memory.objects[handle];
             (object.constant, object.sized) = (global.constant, global.size.is_some());
             self.state.statics.insert(symbol, handle);
-            if let Some(initializers) = &global.initializers
-                && (global.constant || !self.state.open_globals)
-            {
+            if let Some(initializers) = &global.initializers {
                 object.states.fill(ByteState::Data);
                 pending.extend(mentioned_globals(global));
                 created.extend(initializers.iter().map(|initializer| (handle, initializer)));

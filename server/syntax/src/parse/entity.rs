@@ -106,7 +106,8 @@ impl Parser<'_> {
             emitted: !(inline_only && gnu_inline) && (old.emitted || at_file_scope && !inline_only),
         };
         if let Some(target) = &attributes.alias {
-            entity.alias = Some(context.atoms.find(target).ok_or("an alias has no target")?);
+            // A name that no text has names no entity, as one that only other units have.
+            entity.alias = Some(context.atoms.find(target).unwrap_or(Atom::EMPTY));
         }
         // The C library renames functions to their variants, which keep the meaning of the name.
         if !context.sources.files[usize::from(name.file)].system

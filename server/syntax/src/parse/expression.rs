@@ -2,9 +2,10 @@
 
 use holds_ir::{BinaryOp, Comparison, UnaryOp};
 
+use super::scope::Binding;
 use super::{Mode, Parsed, Parser};
 use crate::ast::{Expr, ExprKind};
-use crate::token::{Atom, Kind};
+use crate::token::{Atom, Kind, Token};
 use crate::types::{Floating, Shape, Type};
 
 pub fn comparison(operator: Atom) -> Option<Comparison> {
@@ -85,11 +86,35 @@ impl Parser<'_> {
         }
     }
 
+    /// A null pointer constant takes the other branch's type. What was only folded to null does not,
+    /// as `(void *)(0 && x)`, so a null that mentions an object gets an unknown type.
+    fn doubt_null(&self, branch: Expr) -> Expr {
+        let is_null = matches!(branch.kind, ExprKind::Int(0))
+            && branch.ty.pointee().is_some_and(Type::is_void);
+        let is_object = |token: &Token| {
+            matches!(
+                self.binding(token.atom),
+                Some(Binding::Variable(_) | Binding::Allocated(..) | Binding::Entity(_))
+            )
+        };
+        match branch.extent.filter(|_| is_null) {
+            Some(it) if self.tokens[it.start as usize..it.end as usize].iter().any(is_object) => {
+                Expr::unmodelled(
+                    "a null pointer that may be no constant",
+                    Vec::new(),
+                    Type::opaque(),
+                )
+            }
+            _ => branch,
+        }
+    }
+
     fn branches(&mut self, condition: Expr) -> Parsed<Expr> {
         if !self.eat(Atom::COLON) {
             let then = self.expression()?;
             self.expect(Atom::COLON)?;
             let otherwise = self.conditional()?;
+            let [then, otherwise] = [then, otherwise].map(|it| self.doubt_null(it));
             return self.typing.conditional(condition, then, otherwise);
         }
         let (first, otherwise) = (self.typing.value(condition)?, self.conditional()?);

@@ -82,6 +82,9 @@ impl Parser<'_> {
             if self.eat(Atom::COLON) {
                 let bits = declarator.ty.integer().map(|integer| i128::from(integer.bits));
                 match self.constant()?.zip(bits) {
+                    Some((0, _)) if declarator.name.is_some() => {
+                        return Err("a bit-field with a name has no bits".into());
+                    }
                     Some((asked, bits)) if (0..=bits).contains(&asked) => width = Some(asked as u8),
                     Some(_) => return Err("a bit-field does not fit its type".into()),
                     None => known = false,

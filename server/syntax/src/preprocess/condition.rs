@@ -77,7 +77,13 @@ impl Reader<'_> {
         let text = &*self.atoms[token.atom];
         match (token.kind, token.atom) {
             (Kind::Word, _) => Some(Value::signed(0)),
-            (Kind::Character, _) => literal::character(text, self.unsigned_char).map(Value::signed),
+            (Kind::Character, _) => literal::character(text, self.unsigned_char).map(|bits| {
+                let is_char = text.starts_with('\'') && u8::try_from(bits).is_ok();
+                Value {
+                    bits,
+                    unsigned: text.starts_with(['u', 'U']) || is_char && self.unsigned_char,
+                }
+            }),
             (Kind::Number, _) => literal::integer(text).map(|number| {
                 let bits = number.value as i64;
                 Value { bits, unsigned: number.unsigned || bits < 0 }

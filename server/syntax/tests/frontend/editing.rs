@@ -138,3 +138,11 @@ int after(void) { return 0; }
 ";
     follow(program, &["", "n++;", "{ _Static_assert(});", "n++;"]);
 }
+
+#[test]
+fn a_name_that_was_typed_and_deleted_leaves_no_trace() {
+    let alias = "static int w(void) __attribute__((weakref(\"target\")));\nvoid f(void) { BODY }";
+    let mut follower = Follower::new(None);
+    on_large_stack(|| ["int target;", ""].map(|body| follower.edit(&alias.replace("BODY", body))));
+    assert!(follower.last.notes.is_empty());
+}

@@ -23,6 +23,7 @@ fn a_broken_function_is_skipped_alone() {
     check("void g(int x) {\n    puts(\"open);\n}", "a quote is not closed");
     check("void g(int x) {\n    goto nowhere;\n}", "`nowhere` is not defined");
     check("#define TWO(a, b) a\nvoid g(int x) {\n    TWO(x);\n}", "`TWO` cannot be expanded");
+    check("void g(void) {\n    struct { int x : 0; } s;\n}", "has no bits");
     check("int g(int i) {\n    return i++ + i;\n}", "no defined order");
     check("int g(int i) {\n    return i = i++;\n}", "no defined order");
     check(&format!("int g(int x) {{\n    return {}x;\n}}", "!".repeat(20_000)), "deep");

@@ -7,12 +7,12 @@ mod draft;
 mod encode;
 mod lines;
 
-use std::cell::RefCell;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 use std::{fs, io};
 
+use dashmap::DashMap;
 use holds_syntax::Buffer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -71,16 +71,17 @@ struct Stored {
 #[derive(Default)]
 pub struct Files {
     drafts: FxHashMap<Identity, Buffer>,
-    identities: RefCell<FxHashMap<PathBuf, Identity>>,
-    disk: RefCell<FxHashMap<Identity, Stored>>,
+    identities: DashMap<PathBuf, Identity>,
+    disk: DashMap<Identity, Stored>,
     changed: FxHashSet<Identity>,
 }
 
 impl Files {
     pub fn identity(&self, path: &Path) -> Identity {
-        let mut known = self.identities.borrow_mut();
-        let cached = known.get(path).cloned();
-        cached.unwrap_or_else(|| known.entry(path.into()).or_insert(Identity::of(path)).clone())
+        let cached = self.identities.get(path).map(|it| it.clone());
+        cached.unwrap_or_else(|| {
+            self.identities.entry(path.into()).or_insert(Identity::of(path)).clone()
+        })
     }
 
     pub fn buffer(&self, path: &Path) -> Result<Buffer, ReadError> {
@@ -88,8 +89,7 @@ impl Files {
         if let Some(draft) = self.drafts.get(&identity) {
             return Ok(draft.clone());
         }
-        let mut disk = self.disk.borrow_mut();
-        disk.entry(identity).or_insert_with(|| load(path)).text.clone().map(Buffer::new)
+        self.disk.entry(identity).or_insert_with(|| load(path)).text.clone().map(Buffer::new)
     }
 
     pub fn text(&self, path: &Path) -> Result<Arc<str>, ReadError> {
@@ -108,7 +108,7 @@ impl Files {
             Some(draft) => drop(self.drafts.insert(identity.clone(), draft)),
             None => {
                 self.drafts.remove(&identity);
-                self.disk.get_mut().remove(&identity);
+                self.disk.remove(&identity);
             }
         }
         if self.text(path) != before {
@@ -118,14 +118,16 @@ impl Files {
 
     /// Reads again each of `touched`, and every file whose time or size has changed.
     pub fn refresh(&mut self, touched: &[PathBuf]) {
-        for (path, identity) in self.identities.get_mut() {
+        for mut entry in self.identities.iter_mut() {
+            let (path, identity) = entry.pair_mut();
             let now = Identity::of(path);
             if now != *identity {
                 self.changed.insert(std::mem::replace(identity, now));
             }
         }
         let touched: FxHashSet<_> = touched.iter().map(|path| Identity::of(path)).collect();
-        for (identity, stored) in self.disk.get_mut() {
+        for mut entry in self.disk.iter_mut() {
+            let (identity, stored) = entry.pair_mut();
             if touched.contains(identity) || stamp(&identity.0) != stored.stamp {
                 let now = load(&identity.0);
                 stored.stamp = now.stamp;

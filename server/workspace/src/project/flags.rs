@@ -33,7 +33,7 @@ const VALUED: [&str; 18] = [
 ];
 
 /// Flags that are not modelled, each with what is assumed instead.
-const UNMODELLED: [(&str, &str); 12] = [
+const UNMODELLED: [(&str, &str); 16] = [
     ("-fwrapv", "signed arithmetic is still assumed not to overflow"),
     ("-fno-strict-overflow", "signed arithmetic is still assumed not to overflow"),
     ("-fno-strict-aliasing", "the code is still assumed to keep the effective-type rules"),
@@ -44,6 +44,10 @@ const UNMODELLED: [(&str, &str); 12] = [
     ("-malign-double", "structs keep their usual layout"),
     ("-funsigned-bitfields", "plain int bit-fields stay signed"),
     ("-ffast-math", "floating point is assumed to follow IEEE 754"),
+    ("-Ofast", "floating point is assumed to follow IEEE 754"),
+    ("-funsafe-math-optimizations", "floating point is assumed to follow IEEE 754"),
+    ("-fassociative-math", "floating point is assumed to follow IEEE 754"),
+    ("-ffp-contract=fast", "no operations are assumed to be fused"),
     ("-mx32", "types are laid out as on i386"),
     ("-m16", "types are laid out as on i386"),
 ];
@@ -76,7 +80,9 @@ impl Flags {
                 _ => {}
             }
             let name = argument.split('=').next().unwrap_or(argument);
-            if let Some((flag, instead)) = UNMODELLED.iter().find(|(flag, _)| *flag == name) {
+            if let Some((flag, instead)) =
+                UNMODELLED.iter().find(|it| [name, argument].contains(&it.0))
+            {
                 flags.notes.insert(format!("`{flag}` is not modelled: {instead}"));
             } else if let Some(flag) = VALUED.iter().find(|flag| argument.starts_with(**flag)) {
                 let attached = Some(&argument[flag.len()..]).filter(|value| !value.is_empty());
@@ -152,13 +158,18 @@ impl Flags {
     fn set_triple(&mut self, triple: &str) {
         let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| triple.starts_with(prefix));
         let has = |parts: &[&str]| parts.iter().any(|part| triple.contains(part));
+        let has_narrow_abi = has(&["x32", "ilp32", "abin32", "arm64_32"]);
         let wide =
             starts(&["s390x"]) || triple.split('-').next().is_some_and(|it| it.contains("64"));
+        let wide = wide && !has_narrow_abi;
         let unsigned_char = starts(&["arm", "thumb", "aarch64", "riscv", "p", "s390", "xtensa"])
             && !has(&["apple", "windows"]);
         let model = if wide { DataModel::Lp64 } else { DataModel::Ilp32 };
         self.options.target = Target { model, unsigned_char };
-        if !starts(&["x86_64", "i386", "i486", "i586", "i686"]) || has(&["windows", "mingw"]) {
+        if !starts(&["x86_64", "i386", "i486", "i586", "i686"])
+            || has(&["windows", "mingw"])
+            || has_narrow_abi
+        {
             let like = if wide { "x86-64 Linux" } else { "i386 Linux" };
             self.notes.insert(format!(
                 "the target `{triple}` is not modelled: types have the sizes and layout of {like}"
@@ -209,6 +220,7 @@ mod tests {
     fn flags_that_are_not_modelled_are_reported() {
         let flags = parse("cc -fwrapv -fno-strict-aliasing -fshort-enums -fpack-struct=2 @gone");
         assert_eq!(flags.notes.len(), 5);
+        assert_eq!(parse("cc -Ofast -ffp-contract=fast -ffp-contract=off").notes.len(), 2);
     }
 
     #[test]
@@ -218,6 +230,7 @@ mod tests {
         assert_eq!(target("ccache /opt/arm-none-eabi-gcc -c a.c"), arm);
         assert_eq!(target("clang -fsigned-char --target=aarch64-linux-gnu"), Target::default());
         assert_eq!(target("x86_64-linux-gnu-gcc-12"), Target::default());
+        assert_eq!(target("x86_64-linux-gnux32-gcc").model, DataModel::Ilp32);
         assert_eq!(target("musl-gcc"), Target::default());
     }
 }

@@ -8,6 +8,7 @@ use holds_engines::{Engine, Fact, Report};
 use holds_ir::{CallId, Callee, CheckId, Procedure, Symbol};
 use holds_syntax::{FunctionSource, Span};
 
+use super::copies::Copies;
 use crate::files::Identity;
 use crate::limits::{EFFORT_STEP, MOST_EFFORT};
 use crate::link::FunctionId;
@@ -39,6 +40,8 @@ pub enum Status<'a> {
     Unreached,
     /// It could not be lowered, for this reason.
     Skipped(&'a str),
+    /// It stands in a header, and the files that include it give it different facts.
+    Varies,
 }
 
 #[derive(Clone)]
@@ -58,9 +61,19 @@ pub struct Requirement<'a> {
 pub struct Function<'a> {
     pub(crate) progress: &'a Progress,
     pub(crate) placed: Placed<'a>,
+    pub(super) copies: Copies,
 }
 
 impl<'a> Function<'a> {
+    pub(super) fn new(progress: &'a Progress, placed: Placed<'a>) -> Self {
+        Self { progress, placed, copies: Copies::One }
+    }
+
+    /// Whether it stands for the copies of several units.
+    pub(crate) fn has_copies(&self) -> bool {
+        self.copies != Copies::One
+    }
+
     pub fn source(&self) -> &'a FunctionSource {
         self.placed.text
     }
@@ -76,6 +89,8 @@ impl<'a> Function<'a> {
 
     pub fn status(&self) -> Status<'a> {
         match &self.placed.text.procedure {
+            _ if self.copies == Copies::Differing => Status::Varies,
+            _ if self.copies == Copies::Unsettled => Status::Pending,
             Err(reason) => Status::Skipped(reason),
             Ok(_) if !self.is_live() => Status::Unreached,
             Ok(_) => self.report().map_or(Status::Pending, Status::Solved),
@@ -136,7 +151,7 @@ impl<'a> Function<'a> {
 
     /// Another function of the same program.
     pub(crate) fn other(&self, id: FunctionId) -> Option<Self> {
-        Some(Self { progress: self.progress, placed: self.progress.program().function(id)? })
+        Some(Self::new(self.progress, self.progress.program().function(id)?))
     }
 
     pub(crate) fn call(&self, call: CallId, callee: &'a str) -> Call<'a> {

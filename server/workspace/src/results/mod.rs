@@ -4,6 +4,7 @@ mod budget;
 mod chains;
 mod check;
 mod comments;
+mod copies;
 mod entry;
 mod failure;
 mod function;
@@ -52,7 +53,7 @@ pub struct Note<'a> {
 
 /// The results of some files. Text that several units share appears once.
 pub struct Results<'a> {
-    /// With the facts of the first unit that has each.
+    /// With facts only where all units give the same.
     pub functions: Vec<Function<'a>>,
     /// With the worst verdict of any unit, by file and position.
     pub checks: Vec<Check<'a>>,
@@ -90,14 +91,16 @@ impl Snapshot {
 
     /// The function whose definition holds an offset of a file.
     pub fn function_at(&self, file: &Identity, offset: usize) -> Option<Function<'_>> {
-        self.programs.iter().find_map(|progress| {
-            let mut functions = progress.program().functions();
+        let copies = self.programs.iter().flat_map(|progress| {
             let holds = |it: &Placed| it.text.definition.range().contains(&offset);
-            Some(Function {
-                progress,
-                placed: functions.find(|it| it.file() == file && holds(it))?,
-            })
-        })
+            let placed =
+                progress.program().functions().filter(move |it| it.file() == file && holds(it));
+            placed.map(move |placed| Function::new(progress, placed))
+        });
+        // One macro use may define several functions.
+        copies.reduce(
+            |first, next| if first.name() == next.name() { first.with_copy(next) } else { first },
+        )
     }
 
     fn results(&self, wanted: impl Fn(&Placed) -> bool, files: &[Identity]) -> Results<'_> {
@@ -105,11 +108,12 @@ impl Snapshot {
         let mut checks = BTreeMap::new();
         for progress in &self.programs {
             for placed in progress.program().functions().filter(&wanted) {
-                let function = Function { progress, placed };
+                let function = Function::new(progress, placed);
                 let name = function.locate(placed.text.name);
                 if !function.procedure().is_some_and(|it| it.is_stand_in()) {
                     let key = (name.file, name.range.start, function.name());
-                    functions.entry(key).or_insert(function);
+                    let with_this = |it: &mut _| *it = Function::with_copy(*it, function);
+                    functions.entry(key).and_modify(with_this).or_insert(function);
                 }
                 for (index, check) in function.checks().into_iter().enumerate() {
                     let at = &check.location;

@@ -36,8 +36,10 @@ pub(super) struct Covered {
 }
 
 impl Inquiry {
-    /// None for a function that is skipped or not reached, and without the fixpoint engine.
+    /// None for a function that is skipped or not reached, and without the fixpoint engine. Nor for
+    /// the values in one with several copies, since a survey sees one of them.
     pub fn new(function: &Function, purpose: Purpose) -> Option<Self> {
+        (purpose == Purpose::Stacks || !function.has_copies()).then_some(())?;
         Some(Self::of(function.progress, &circle(function, purpose)?, purpose))
     }
 

@@ -8,13 +8,10 @@ use holds_logic::{Arithmetic, Formula, Shape, Substitution, Symbol, Term};
 use super::statement::{Premise, Statement};
 use super::{Analysis, Visit};
 use crate::arrays::ghost::is_ghost;
-use crate::budget::MAX_QUANTIFIED_GUESSES;
+use crate::budget::{MAX_KEPT_MODULUS_BITS, MAX_QUANTIFIED_GUESSES};
 use crate::facts::Vocabulary;
 use crate::model::Transition;
 use crate::paths::Node;
-
-/// A guess takes a larger modulus for wrap-around.
-const MAX_KEPT_MODULUS_BITS: usize = 16;
 
 fn replaced(formula: &Formula, values: &BTreeMap<Symbol, Term>) -> Formula {
     Substitution::new(|symbol| values.get(&symbol).cloned()).formula(formula)

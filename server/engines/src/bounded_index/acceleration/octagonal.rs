@@ -69,8 +69,9 @@ fn matrix(literals: &[Literal], dimensions: &[Symbol]) -> Option<Matrix> {
                 let sign = i8::try_from(own).ok().filter(|own| own.unsigned_abs() == 1)?;
                 Some(2 * index + usize::from(sign < 0))
             });
-            let bound =
-                -i128::try_from(term.constant()).ok().filter(|it| it.abs() < OCTAGON_CONSTANTS)?;
+            let bound = -i128::try_from(term.constant())
+                .ok()
+                .filter(|it| it.saturating_abs() < OCTAGON_CONSTANTS)?;
             let (i, j, bound) = match signed.collect::<Option<Vec<_>>>()?[..] {
                 [only] => (only, only, 2 * bound),
                 [first, second] => (first, second, bound),

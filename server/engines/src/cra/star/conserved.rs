@@ -8,11 +8,8 @@ use holds_logic::{
 };
 
 use super::{LoopAbstraction, anything, constrained, written};
-use crate::budget::MAX_POLYNOMIAL_VARIABLES;
+use crate::budget::{MAX_CONSERVED_MODULUS_BITS, MAX_POLYNOMIAL_VARIABLES};
 use crate::model::Transition;
-
-/// A body that reduces by a larger modulus is not searched for quadratic forms.
-const MAX_CONSERVED_MODULUS_BITS: usize = 8;
 
 pub struct Conserved {
     written: BTreeSet<Symbol>,

@@ -82,6 +82,7 @@ pub(super) fn function<'a>(
             None => ("analysed", None),
             Some(shortfall) => ("partial", Some(wording::shortfall(shortfall).to_string())),
         },
+        Status::Varies => ("partial", Some(wording::VARIES.into())),
         Status::Skipped(reason) => ("skipped", Some(reason.into())),
         Status::Unreached | Status::Pending => return None,
     };

@@ -59,7 +59,9 @@ impl Machine<'_, '_> {
             }
             let conversion = Conversion::parse(&mut rest, arguments)?;
             let (prefix, body) = match (conversion.letter, &conversion.length[..]) {
-                (b'%', []) => ("", vec![b'%']),
+                // C gives these no meaning, and libraries differ.
+                (b'c' | b's', _) if conversion.has(b'0') => return Err(unknown_conversion()),
+                (b'%', []) if conversion.width == 0 => ("", vec![b'%']),
                 (b'c', []) => ("", vec![arguments.int()? as u8]),
                 (b's', []) => {
                     let limit = conversion.precision.map_or(u64::MAX, |limit| limit as u64);

@@ -58,12 +58,11 @@ impl Machine<'_, '_> {
         result_is_used: bool,
     ) -> Step<Option<Value>> {
         let arguments = &mut Arguments(passed.iter());
-        let name = name.strip_prefix("__builtin_").unwrap_or(name);
+        let name = name.strip_prefix("__builtin_").filter(|it| *it != "trap").unwrap_or(name);
         Ok(Some(match name {
             "exit" | "_Exit" | "_exit" => return Err(Stop::Exited(arguments.int()? as i32).into()),
-            "abort" | "trap" | "__assert_fail" => return Err(Stop::Aborted.into()),
+            "abort" | "__builtin_trap" | "__assert_fail" => return Err(Stop::Aborted.into()),
             _ if UNUSUAL_CONTROL.contains(&name) => return Err(unmodelled(name)),
-            "expect" => arguments.next()?,
             "abs" | "labs" | "llabs" => {
                 let value = arguments.int()?;
                 let bits = match passed[0] {

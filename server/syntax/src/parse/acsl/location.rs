@@ -15,6 +15,12 @@ struct Elements {
     high: Option<Expr>,
 }
 
+/// A last member `T a[1]` is the old way to write a flexible array.
+fn is_flexible(place: &Expr) -> bool {
+    matches!(place.ty.shape, Shape::Array(_, Length::Fixed(0 | 1)))
+        && matches!(&place.kind, ExprKind::Member(_, layout, index) if index + 1 == layout.members.len())
+}
+
 /// The indexes of the tokens outside all brackets; of a bracket, only where it opens.
 fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> {
     let next = |&at: &usize| {
@@ -107,12 +113,9 @@ impl<'a> Parser<'a> {
         if !first.is_lvalue() || first.ty.signature().is_some() {
             return Err("it lists something that is not a place".into());
         }
-        // A last member `T a[1]` is the old way to write a flexible array.
-        let is_last = matches!(&first.kind, ExprKind::Member(_, layout, index)
-            if index + 1 == layout.members.len());
         let reach = match (&first.ty.shape, self.typing.types.size(&first.ty)) {
             _ if let Some(bits) = first.bit_field() => Reach::Bits(bits),
-            (Shape::Array(_, Length::Fixed(0 | 1)), _) if is_last => Reach::Onwards,
+            _ if is_flexible(&first) => Reach::Onwards,
             (_, Some(size)) => Reach::Place(size),
             (Shape::Array(_, Length::Incomplete), _) => Reach::Onwards,
             _ => return Err("it lists a place of unknown size".into()),
@@ -130,6 +133,12 @@ impl<'a> Parser<'a> {
                 }
             };
         };
+        let high = high.or_else(|| match base.ty.shape {
+            Shape::Array(_, Length::Fixed(length)) if !is_flexible(&base) => {
+                Some(Expr::int(i128::from(length) - 1, self.typing.types.ptrdiff_t()))
+            }
+            _ => None,
+        });
         let typing = &mut self.typing;
         let first = typing.subscript(base, low.clone())?;
         let Some(high) = high else {

@@ -51,6 +51,7 @@ impl<'a> Function<'a> {
         match self.status() {
             Status::Skipped(reason) => unknown(Cause::Skipped(reason)),
             Status::Unreached => Verdict::Unreachable(None),
+            Status::Varies => unknown(Cause::Bound),
             Status::Solved(report) if !self.is_provisional() => {
                 match report.facts.bounds.resources.get(&resource).map(|it| &it.upper) {
                     Some(Ok(bound)) if self.is_within(bound, limit) => Verdict::Proved(Engine::Cra),
