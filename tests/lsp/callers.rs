@@ -46,12 +46,16 @@ fn a_condition_has_a_hover_only_if_it_is_decided() {
 
 #[test]
 fn a_value_in_a_header_holds_for_every_file_that_includes_it() {
-    let header = "static int id(int x) { return x; }\n";
-    let user =
-        |name: &str, n: u8| format!("#include \"a.h\"\nint {name}(void) {{ return id({n}); }}\n");
-    let mut editor =
-        Editor::with(&[("a.h", header), ("a.c", &user("a", 1)), ("b.c", &user("b", 2))]);
+    let header = "static int id(int x) { int k = K; return k + x; }\n";
+    let user = |name: &str, n: u8| {
+        format!("#define K {n}\n#include \"a.h\"\nint {name}(void) {{ return id({n}); }}\n")
+    };
+    let mut editor = Editor::with(&[("a.h", header), ("a.c", &user("a", 1))]);
     editor.expect_in_hover("a.h", "x;", "nothing is known of `x`");
+    editor.expect_in_hover("a.h", "k + x", "k == 1");
+    editor.change_on_disk("b.c", Some(&user("b", 2)));
+    editor.expect_in_hover("a.h", "id(int", "different facts");
+    assert_eq!(editor.hover("a.h", "k + x"), "");
 }
 
 #[test]
