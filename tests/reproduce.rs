@@ -7,7 +7,8 @@ use std::process::Command;
 const RUN_LIMIT: u32 = 10;
 
 /// What it wrote to its standard error as it stopped. Absent if it says that it cannot force the
-/// failure, or warns of a long run and meets the limit. Undefined behaviour traps, unless it is what the reproducer is about.
+/// failure, or warns of a long run and meets the limit. Undefined behaviour traps, unless it is what
+/// the reproducer is about.
 pub fn reproduce(file: &Path) -> Result<Option<String>, String> {
     let text = std::fs::read_to_string(file).map_err(|cause| cause.to_string())?;
     let command =

@@ -15,7 +15,7 @@ pub struct Run {
     /// Lines that have a check of a precondition.
     pub calls: Vec<(usize, usize)>,
     pub false_facts: Vec<(usize, usize)>,
-    /// How often each fact was.
+    /// How often each fact was tested.
     pub facts_tested: Vec<(usize, usize)>,
     pub facts_without_value: usize,
 }

@@ -90,8 +90,7 @@ void f(int n) {
     positive(c);
 }
 ";
-    assert_eq!(faults(functions, None), []);
-    assert!(faults(functions, Some(("unsigned char", "int"))).contains(&Fault::Verdict));
+    check(functions, "unsigned char", "int", Fault::Verdict);
 }
 
 #[test]
