@@ -82,6 +82,7 @@ fn measure(file: &Path, text: &str, sites: &[Site]) -> Result<()> {
     let is_done = |params: &Value| params["state"] == "done";
     let (start, mut client) = open()?;
     let cold = client.wait(VERDICTS, is_done)? - start;
+    drop(client);
     let (start, mut client) = open()?;
     let reopened = client.wait(VERDICTS, is_done)? - start;
     // A prime step spreads the hovers over the file.

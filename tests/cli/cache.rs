@@ -59,6 +59,22 @@ fn a_second_run_solves_only_what_changed() {
 }
 
 #[test]
+fn kept_calls_follow_their_text_and_their_arguments() {
+    let scratch = project();
+    let calls = || {
+        let report = report(cached(&scratch, ""));
+        let call = &report["functions"][0]["called_with"][0];
+        (call["line"].clone(), call["facts"].clone(), entries(&scratch).len())
+    };
+    let (line, facts, kept) = calls();
+    assert_eq!((line, &facts), (json!(4), &json!(["x == 1"])));
+    scratch.write("a.c", format!("\n{PROGRAM}"));
+    assert_eq!(calls(), (json!(5), facts, kept));
+    scratch.write("a.c", PROGRAM.replace("twice(1)", "twice(3)"));
+    assert_eq!(calls().1, json!(["x == 3"]));
+}
+
+#[test]
 fn no_cache_neither_reads_nor_writes() {
     let scratch = project();
     report(cached(&scratch, "--no-cache"));

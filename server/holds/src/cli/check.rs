@@ -48,8 +48,8 @@ impl CheckCommand {
             Some(folder) => reproducers::write(&results, folder)?,
             None => vec![None; results.checks.len()],
         };
-        let threads = self.program.solving.solving().workers;
-        let called_with = || holds_workspace::called_with(&results.functions, threads);
+        let solving = self.program.solving.solving();
+        let called_with = || holds_workspace::called_with(&results.functions, &solving);
         let acceptance = baseline.map(|it| it.apply(&results, &files)).transpose()?;
         let none = vec![false; results.checks.len()];
         let accepted = acceptance.as_ref().map_or(&none, |it| &it.accepted);

@@ -63,6 +63,17 @@ impl Symbol {
         Self::new(false, index as u32, domain)
     }
 
+    /// A number below 2^63 that is ordered as the symbols are.
+    #[inline]
+    pub fn packed(self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    pub fn unpack(packed: u64) -> Self {
+        Self(packed)
+    }
+
     /// Whether it came from [`Symbols`], and so is read as existentially quantified.
     pub fn is_fresh(self) -> bool {
         self.0 >> Self::FRESH_SHIFT != 0

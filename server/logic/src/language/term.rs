@@ -1,9 +1,9 @@
 //! Terms: polynomials with integer coefficients, in a normal form.
 
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
-
-use smallvec::{SmallVec, smallvec};
 
 use super::compound::Node;
 use super::{Compound, Operator, Symbol, digest, identified_by_digest};
@@ -33,12 +33,43 @@ impl Atom {
 }
 
 /// A product of at least one atom, sorted. Linear reasoning treats each as one unknown.
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Monomial(SmallVec<[Atom; 1]>);
+#[derive(Clone, PartialEq, Eq)]
+pub struct Monomial(Factors);
+
+/// Nearly every monomial is one atom, and copying those is the inner loop of term building.
+#[derive(Clone, PartialEq, Eq)]
+enum Factors {
+    One(Atom),
+    Several(Arc<Vec<Atom>>),
+}
+
+impl Ord for Monomial {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (Factors::One(own), Factors::One(theirs)) => own.cmp(theirs),
+            _ => self.factors().cmp(other.factors()),
+        }
+    }
+}
+
+impl PartialOrd for Monomial {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Monomial {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.factors().hash(state);
+    }
+}
 
 impl Monomial {
     pub fn factors(&self) -> &[Atom] {
-        &self.0
+        match &self.0 {
+            Factors::One(atom) => std::slice::from_ref(atom),
+            Factors::Several(atoms) => atoms,
+        }
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
@@ -60,7 +91,7 @@ impl Monomial {
     }
 
     pub fn range_given(&self, range_of: &mut dyn FnMut(&Atom) -> Range) -> Range {
-        let powers = self.0.chunk_by(|a, b| a == b).map(|run| {
+        let powers = self.factors().chunk_by(|a, b| a == b).map(|run| {
             let base = range_of(&run[0]);
             let power = run[1..].iter().fold(base.clone(), |power, _| power.times(&base));
             if run.len() % 2 == 0 { power.meet(&Range::NATURAL) } else { power }
@@ -69,15 +100,15 @@ impl Monomial {
     }
 
     fn times(&self, other: &Self) -> Self {
-        let mut factors: SmallVec<_> = self.0.iter().chain(&other.0).cloned().collect();
+        let mut factors = [self.factors(), other.factors()].concat();
         factors.sort();
-        Self(factors)
+        Self(Factors::Several(Arc::new(factors)))
     }
 }
 
 impl From<Atom> for Monomial {
     fn from(atom: Atom) -> Self {
-        Self(smallvec![atom])
+        Self(Factors::One(atom))
     }
 }
 
@@ -177,7 +208,7 @@ impl Term {
     }
 
     pub fn degree(&self) -> usize {
-        self.monomials().map(|monomial| monomial.0.len()).max().unwrap_or(0)
+        self.monomials().map(|monomial| monomial.factors().len()).max().unwrap_or(0)
     }
 
     /// Whether it has a variable, and no product, compound or fresh symbol.

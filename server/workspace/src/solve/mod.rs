@@ -28,8 +28,8 @@ use self::pool::{Finished, Pool, Task};
 pub use self::process::{Inbox, Message};
 pub use self::progress::Progress;
 use self::progress::Step;
-use self::store::Store;
-pub use self::store::cache_folder;
+use self::protocol::Product;
+pub use self::store::{Store, cache_folder};
 pub use self::wave::Priority;
 pub use self::worker::{WORKER_SUBCOMMAND, serve_jobs};
 use crate::Problem;
@@ -50,6 +50,12 @@ impl Default for Solving {
     fn default() -> Self {
         let workers = std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
         Self { workers, time_limit: JOB_TIME, cache: true, cache_folder: cache_folder() }
+    }
+}
+
+impl Solving {
+    pub(crate) fn store(&self) -> Option<Store> {
+        Store::open(self.cache_folder.as_ref().filter(|_| self.cache)?, DISK_BYTES)
     }
 }
 
@@ -90,8 +96,7 @@ impl Scheduler {
         let mut pool = Pool::new(inbox, solving.time_limit);
         pool.warm_up();
         let cache = Cache::new(if solving.cache { CACHE_BYTES } else { 0 });
-        let folder = solving.cache_folder.as_ref().filter(|_| solving.cache);
-        let store = folder.and_then(|it| Store::open(it, DISK_BYTES));
+        let store = solving.store();
         let (queue, waiting, programs, counters) = Default::default();
         Self { solving, cache, store, pool, queue, waiting, programs, counters, is_paused: false }
     }
@@ -182,7 +187,8 @@ impl Scheduler {
 
     fn recall(&self, task: &Task) -> Option<Answer> {
         self.cache.get(task.key).or_else(|| {
-            let product = self.store.as_ref()?.get(task.key).filter(|it| it.fits(&task.work))?;
+            let product = self.store.as_ref()?.get(task.key);
+            let product = product.filter(|it: &Product| it.fits(&task.work))?;
             let answer = Answer::new(product);
             self.cache.insert(task.key, answer.clone());
             Some(answer)

@@ -8,10 +8,11 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::protocol::Product;
 use crate::Problem;
 use crate::digest::Digest;
 use crate::limits::{DISK_BLOCK_BYTES, DISK_SHELVES};
@@ -49,7 +50,8 @@ impl Store {
         Some(Self { folder, build, shelf_limit, filled: [None; DISK_SHELVES], problem: None })
     }
 
-    pub fn get(&self, key: Digest) -> Option<Product> {
+    /// Each type of answer must have keys of its own.
+    pub fn get<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
         let (name, path) = self.place(key);
         let (mut bytes, file) = (Vec::new(), File::open(path).ok()?);
         (&file).take(self.shelf_limit).read_to_end(&mut bytes).ok()?;
@@ -61,16 +63,16 @@ impl Store {
         postcard::from_bytes(body).ok()
     }
 
-    pub fn put(&mut self, key: Digest, product: &Product) {
-        if let Err(error) = self.write(key, product) {
+    pub fn put(&mut self, key: Digest, answer: &impl Serialize) {
+        if let Err(error) = self.write(key, answer) {
             let message = format!("cannot be written, so results are not kept: {}", error.kind());
             self.problem.get_or_insert_with(|| Problem::note(&self.folder, message));
         }
     }
 
-    fn write(&mut self, key: Digest, product: &Product) -> io::Result<()> {
+    fn write(&mut self, key: Digest, answer: &impl Serialize) -> io::Result<()> {
         let (name, path) = self.place(key);
-        let body = postcard::to_stdvec(product).map_err(io::Error::other)?;
+        let body = postcard::to_stdvec(answer).map_err(io::Error::other)?;
         let contents = [&checksum(name, &body)[..], &body].concat();
         let size = on_disk(contents.len() as u64);
         if size > self.shelf_limit / 2 {
@@ -145,13 +147,7 @@ fn trim(shelf: &Path, most: u64) -> io::Result<u64> {
 
 #[cfg(test)]
 mod tests {
-    use holds_engines::Ruling;
-
     use super::*;
-
-    fn product() -> Product {
-        Product::Ruling(Ruling::default())
-    }
 
     #[test]
     fn it_keeps_to_its_limit_and_deletes_nothing_else() {
@@ -160,10 +156,10 @@ mod tests {
         let most = 8 * DISK_SHELVES;
         let mut store = Store::open(folder.path(), most as u64 * DISK_BLOCK_BYTES).unwrap();
         for number in 0..4 * most {
-            store.put(Digest::of(&number), &product());
-            assert!(store.get(Digest::of(&number)).is_some());
+            store.put(Digest::of(&number), &7u8);
+            assert!(store.get::<u8>(Digest::of(&number)).is_some());
         }
-        let kept = (0..4 * most).filter(|it| store.get(Digest::of(it)).is_some()).count();
+        let kept = (0..4 * most).filter(|it| store.get::<u8>(Digest::of(it)).is_some()).count();
         assert!((most / 2..=most).contains(&kept), "{kept}");
         assert!(folder.path().join("notes.txt").exists());
     }
@@ -173,11 +169,11 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut store = Store::open(folder.path(), 1 << 30).unwrap();
         let (key, other) = (Digest::of(&1), Digest::of(&2));
-        store.put(key, &product());
-        store.put(other, &product());
+        store.put(key, &7u8);
+        store.put(other, &7u8);
         fs::copy(store.place(key).1, store.place(other).1).unwrap();
-        assert!(store.get(key).is_some() && store.get(other).is_none());
+        assert!(store.get::<u8>(key).is_some() && store.get::<u8>(other).is_none());
         store.build += 1;
-        assert!(store.get(key).is_none());
+        assert!(store.get::<u8>(key).is_none());
     }
 }

@@ -28,6 +28,7 @@ pub struct Inquiry {
 /// The members of a survey, in the program that it was asked of.
 pub(super) type Scope = BTreeMap<Symbol, Covered>;
 
+#[derive(Clone)]
 pub(super) struct Covered {
     pub id: FunctionId,
     pub callers: Callers,

@@ -16,6 +16,9 @@ pub struct Surveyed {
     pub(super) scope: Scope,
 }
 
+/// What holds on entry to a function from each call, free of positions.
+pub(super) type Entries = Vec<(CallSite, Vec<Fact>)>;
+
 /// A call, and what holds at it.
 pub struct Frame<'a> {
     pub call: Call<'a>,
@@ -61,13 +64,12 @@ impl Surveyed {
 
     /// None for a function without callers in sight.
     pub fn called_with<'a>(&self, function: &Function<'a>) -> Option<CalledWith<'a>> {
-        let symbol = &function.source().symbol;
-        let covered = self.scope.get(symbol).filter(|_| function.has_callers())?;
-        let sites = self.survey.called_with(symbol)?.into_iter();
-        let frames = sites.map(|(site, facts)| self.frame(function, &site, function.name(), facts));
-        let mut calls: Vec<_> = frames.collect::<Option<_>>()?;
-        calls.sort_by_key(|it| (it.call.location.file, it.call.location.range.start));
-        Some(CalledWith { calls, is_exhaustive: covered.callers == Callers::Known })
+        function.has_callers().then_some(())?;
+        CalledWith::placed(self.entries(function)?, function, &self.scope)
+    }
+
+    pub(super) fn entries(&self, function: &Function) -> Option<Entries> {
+        self.survey.called_with(&function.source().symbol)
     }
 
     /// The stacks that reach a statement, with the functions of `via` among the callers in order.
@@ -90,7 +92,7 @@ impl Surveyed {
             let mut callee = function.name();
             let mut calls = Vec::new();
             for (site, facts) in stack.calls.into_iter().rev() {
-                let frame = self.frame(function, &site, callee, facts)?;
+                let frame = Frame::placed(&self.scope, function, &site, callee, facts)?;
                 callee = frame.call.caller;
                 calls.push(frame);
             }
@@ -113,15 +115,27 @@ impl Surveyed {
             (member, _) => Ok(member.cloned()),
         }
     }
+}
 
-    fn frame<'a>(
-        &self,
+impl<'a> CalledWith<'a> {
+    pub(super) fn placed(entries: Entries, function: &Function<'a>, scope: &Scope) -> Option<Self> {
+        let covered = scope.get(&function.source().symbol)?;
+        let frame = |(site, facts)| Frame::placed(scope, function, &site, function.name(), facts);
+        let mut calls: Vec<_> = entries.into_iter().map(frame).collect::<Option<_>>()?;
+        calls.sort_by_key(|it| (it.call.location.file, it.call.location.range.start));
+        Some(Self { calls, is_exhaustive: covered.callers == Callers::Known })
+    }
+}
+
+impl<'a> Frame<'a> {
+    fn placed(
+        scope: &Scope,
         beside: &Function<'a>,
         site: &CallSite,
         callee: &'a str,
         facts: Vec<Fact>,
-    ) -> Option<Frame<'a>> {
-        let caller = beside.other(self.scope.get(&site.caller)?.id)?;
-        Some(Frame { call: caller.call(site.call, callee), facts })
+    ) -> Option<Self> {
+        let caller = beside.other(scope.get(&site.caller)?.id)?;
+        Some(Self { call: caller.call(site.call, callee), facts })
     }
 }

@@ -10,36 +10,44 @@ use super::{Constraint, Domain, Empty, Linear, Renaming, Residue};
 use crate::budget::MAX_THRESHOLDS_PER_SYMBOL;
 
 /// A symbol or its negation. An interval is an upper bound on each of the two.
+///
+/// The sign is the lowest bit of one number, so that a step of a table's search is one comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Signed {
-    pub symbol: Symbol,
-    pub is_negated: bool,
-}
+pub struct Signed(u64);
 
 impl Signed {
     pub fn of((symbol, coefficient): (Symbol, i128)) -> Self {
-        Self { symbol, is_negated: coefficient < 0 }
+        Self(symbol.packed() << 1 | u64::from(coefficient < 0))
+    }
+
+    pub fn symbol(self) -> Symbol {
+        Symbol::unpack(self.0 >> 1)
+    }
+
+    fn is_negated(self) -> bool {
+        self.0 & 1 == 1
     }
 
     pub fn opposite(self) -> Self {
-        Self { is_negated: !self.is_negated, ..self }
+        Self(self.0 ^ 1)
     }
 
     pub fn summand(self) -> (Symbol, i128) {
-        (self.symbol, if self.is_negated { -1 } else { 1 })
+        (self.symbol(), if self.is_negated() { -1 } else { 1 })
     }
 
     pub fn renamed(self, renaming: Renaming) -> Option<Self> {
-        Some(Self { symbol: renaming(self.symbol)?, ..self })
+        let (symbol, sign) = self.summand();
+        Some(Self::of((renaming(symbol)?, sign)))
     }
 
     /// What the symbol's domain says.
     fn implicit_bound(self) -> Option<i128> {
-        match self.symbol.domain() {
-            Values::Natural | Values::Unsigned { .. } if self.is_negated => Some(0),
+        match self.symbol().domain() {
+            Values::Natural | Values::Unsigned { .. } if self.is_negated() => Some(0),
             Values::Unsigned { bits } if bits <= 64 => Some((1 << bits) - 1),
             Values::Signed { bits } if bits <= 64 => {
-                Some((1 << (bits - 1)) - i128::from(!self.is_negated))
+                Some((1 << (bits - 1)) - i128::from(!self.is_negated()))
             }
             _ => None,
         }
@@ -102,7 +110,7 @@ impl Intervals {
             .bounds()
             .iter()
             .filter(|(side, bound)| self.bound(side.opposite()) == Some(-bound));
-        points.map(|(side, bound)| (side.symbol, bound * side.summand().1))
+        points.map(|(side, bound)| (side.symbol(), bound * side.summand().1))
     }
 
     /// An upper bound of the sum.

@@ -90,7 +90,7 @@ impl Octagons {
                 self.tighten(x, sum.div_euclid(2))?;
             } else if x == y.opposite() && sum < 0 {
                 return Err(Empty);
-            } else if x.symbol != y.symbol
+            } else if x.symbol() != y.symbol()
                 && self.of_pair(x, y).is_none_or(|known| sum < known)
                 && sum.abs() < NEAR_TYPE_LIMIT
                 && self.pairs.entries().len() < 2 * MAX_OCTAGON_PAIRS
@@ -199,7 +199,8 @@ impl Octagons {
         let (here, there) = (tighter(self, other), tighter(other, self));
         let crossed = here.iter().flat_map(|a| there.iter().map(move |b| (*a.min(b), *a.max(b))));
         let held = self.pairs.entries().iter().chain(other.pairs.entries()).map(|(pair, _)| *pair);
-        let mut pairs = Vec::from_iter(held.chain(crossed).filter(|(a, b)| a.symbol < b.symbol));
+        let mut pairs =
+            Vec::from_iter(held.chain(crossed).filter(|(a, b)| a.symbol() < b.symbol()));
         pairs.sort();
         pairs.dedup();
         pairs
