@@ -16,7 +16,7 @@ use std::time::Duration;
 use clap::Parser;
 
 #[derive(Parser)]
-#[command(name = "cargo xtask bench")]
+#[command(bin_name = "cargo xtask bench")]
 enum Benchmark {
     /// Count answers to labelled programs, beside Frama-C Eva
     Tasks(tasks::Tasks),

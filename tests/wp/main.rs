@@ -1,10 +1,11 @@
 //! An independent check: Frama-C's WP proves the annotations that `holds annotate` inserts.
 
+#[path = "../parallel.rs"]
+mod parallel;
 mod verifier;
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::{env, thread};
 
 use verifier::{KINDS, Outcome, Verifier};
 
@@ -19,21 +20,13 @@ fn c_files(paths: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
 }
 
 /// Prints each outcome as it comes.
-fn check_all<'a>(programs: &'a [PathBuf], verifier: &Verifier) -> Vec<(&'a Path, Outcome)> {
-    let pending = Mutex::new(programs.iter());
-    let next = || pending.lock().unwrap().next();
-    let check = |program: &'a PathBuf| {
+fn check_all<'a>(programs: &'a [PathBuf], verifier: &Verifier) -> Vec<(&'a PathBuf, Outcome)> {
+    parallel::on_every_core(programs, |program| {
         let outcome = verifier.check(program);
         let proved = outcome.clauses.iter().filter(|it| it.is_proved).count();
         let tally = format!("{}: {proved} of {} proved", program.display(), outcome.clauses.len());
         print!("{tally}\n{}", shortfalls(&outcome));
-        (&**program, outcome)
-    };
-    let work = || Vec::from_iter(std::iter::from_fn(next).map(check));
-    thread::scope(|scope| {
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        let workers = Vec::from_iter((0..cores).map(|_| scope.spawn(work)));
-        Vec::from_iter(workers.into_iter().flat_map(|it| it.join().unwrap()))
+        outcome
     })
 }
 

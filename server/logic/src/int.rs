@@ -58,3 +58,16 @@ impl Arithmetic for Int {
         !self.negative() && !self.is_zero()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The second step of Euclid's algorithm is then a long division, and the first is not.
+    #[test]
+    fn huge_numbers_that_are_close_have_a_common_divisor() {
+        let (large, gap) = (Int::from(3).pow(8_000), Int::from(5).pow(2_500));
+        let (a, b) = (Int::from(7) * &large, Int::from(7) * (large + gap));
+        assert_eq!(a.common_divisor(&b), Int::from(7));
+    }
+}
