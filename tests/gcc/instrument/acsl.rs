@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
                     links.push(format!("W({left}) {operator} W({right})"));
                     right
                 }
-                _ => format!("(W({left}) {operator} W({right}))"),
+                _ => format!("UNFOLDED(W({left}) {operator} W({right}))"),
             };
         }
         Ok(if links.is_empty() { left } else { format!("({})", links.join(" && ")) })

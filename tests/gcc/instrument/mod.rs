@@ -179,3 +179,18 @@ impl Writer<'_> {
         facts.iter().map(test).collect()
     }
 }
+
+#[test]
+fn a_fact_that_overflows_has_no_value_and_is_not_false() {
+    let driver = "void drive_0(void) { f(); }\n";
+    let subject = Subject::new(0, "int f(void) {\n    return 136;\n}\n", driver);
+    let function = serde_json::json!({
+        "file": "", "line": 1, "name": "f", "requires": [], "loops": [], "bounds": {},
+        "ensures": ["\\result*(1 << (\\result - 12)) > 0"],
+    });
+    let functions = vec![serde_json::from_value(function).unwrap()];
+    let instrumented = instrument(&subject, &Claims { functions, ..Claims::default() }).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let run = &crate::compiled::run(&[(&subject, instrumented)], folder.path()).unwrap()[0][0];
+    assert_eq!((run.false_facts.len(), run.facts_without_value), (0, 1));
+}

@@ -137,6 +137,8 @@ static __int128 wide_pow(__int128 base, __int128 exponent) {
     if (last.is_known) FACT(fact, last.value >= 0 && (now) < last.value); \
     last.is_known = 0; TRY(last = ((struct limit){1, fact, now}))
 #define W(value) ((__int128)0 + (value))
+// gcc would fold `a * (1 << b)` into a shift whose overflow its sanitiser does not see.
+#define UNFOLDED(value) ({ __auto_type computed = (value); computed; })
 #define TRY(statement) inside_fact = 1; if (!sigsetjmp(no_value, 0)) { statement; } inside_fact = 0
 // A bit-field has no type that can be declared, and the comma gives it one.
 #define SAVE(name, value) \
