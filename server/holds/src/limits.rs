@@ -8,9 +8,8 @@ pub const TRANSLATION_WAIT: Duration = Duration::from_secs(2);
 /// How long partial results are held back, so that squiggles and hints do not blink on each key.
 pub const SETTLING_WAIT: Duration = Duration::from_millis(30);
 
-/// How long a hover waits for a survey before it answers without, and how long while solvers run.
+/// How long a hover waits for a survey before it answers without. While solvers run it does not wait.
 pub const HOVER_WAIT: Duration = Duration::from_millis(400);
-pub const BUSY_HOVER_WAIT: Duration = Duration::from_millis(5);
 
 /// How long the question for call stacks waits for the solvers, and then for its survey.
 pub const STACKS_SOLVING_WAIT: Duration = Duration::from_secs(2);

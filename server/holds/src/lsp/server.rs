@@ -1,5 +1,7 @@
 //! The protocol's handlers. None computes for long, and none waits for the client.
 
+use std::time::Duration;
+
 use holds_workspace::{Change, Inquiry, PROJECT_FILES, Purpose};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -13,7 +15,7 @@ use super::hover::Outline;
 use super::settings::{Abilities, Run, Settings, encoding_name};
 use super::state::Shared;
 use super::{actions, facts, fixes, hints, lenses, reproducers, solving, stacks};
-use crate::limits::{BUSY_HOVER_WAIT, HOVER_WAIT, SETTLING_WAIT};
+use crate::limits::{HOVER_WAIT, SETTLING_WAIT};
 
 pub struct Server {
     pub client: Client,
@@ -202,7 +204,7 @@ impl LanguageServer for Server {
         }
         let Some(outline) = Outline::at(&document, &results, at.position) else { return Ok(None) };
         let inquiry = outline.subject().and_then(|it| Inquiry::new(it, Purpose::Values));
-        let patience = if snapshot.done { HOVER_WAIT } else { BUSY_HOVER_WAIT };
+        let patience = if snapshot.done { HOVER_WAIT } else { Duration::ZERO };
         let survey = self.shared.survey(inquiry, patience).await;
         let markdown = self.shared.lock().abilities.markdown;
         Ok(outline.finish(&document, &survey, markdown))

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use futures::FutureExt;
 use holds_workspace::{
     Analysis, Change, Function, Identity, Inquiry, Purpose, Session, Snapshot, Surveyed, Surveyor,
 };
@@ -126,8 +127,13 @@ impl Shared {
         let Some(inquiry) = inquiry else { return Surveying::NotAsked };
         let (reply, answer) = oneshot::channel();
         self.surveyor.ask(inquiry, move |survey| drop(reply.send(survey)));
-        match timeout(patience, answer).await {
-            Ok(Ok(survey)) => survey.map_or_else(Surveying::Crashed, Surveying::Done),
+        // Even a timer of no length would queue the request behind the solvers for a core.
+        let answered = match patience.is_zero() {
+            true => answer.now_or_never(),
+            false => timeout(patience, answer).await.ok(),
+        };
+        match answered {
+            Some(Ok(survey)) => survey.map_or_else(Surveying::Crashed, Surveying::Done),
             _ => Surveying::Late,
         }
     }
