@@ -12,7 +12,7 @@ pub fn measure(project: &Project, paths: &[&str]) -> Result<()> {
     z3::obtain(project)?;
     let found = |path| std::fs::canonicalize(path).with_context(|| format!("cannot find {path}"));
     let paths = paths.iter().map(found).collect::<Result<Vec<_>>>()?;
-    cmd!(project.shell, "cargo test --release --package holds --test wp -- --ignored --nocapture")
+    cmd!(project.shell, "cargo test --workspace --test wp -- --ignored --nocapture")
         .env("HOLDS_PROGRAMS", std::env::join_paths(paths)?)
         .run()?;
     Ok(())
