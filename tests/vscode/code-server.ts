@@ -31,6 +31,8 @@ const USER_SETTINGS = {
   "editor.fontSize": 15,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
+  // Otherwise a lens that appears above a short text can scroll its first line out of reach.
+  "editor.scrollBeyondLastLine": false,
   "editor.renderFinalNewline": "off",
   "editor.renderLineHighlight": "none",
   "editor.occurrencesHighlight": "off",

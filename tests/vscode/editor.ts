@@ -121,7 +121,8 @@ export class Editor {
   /** Pastes, since typed text would be indented and have its brackets closed. */
   async replaceAll(text: string): Promise<void> {
     await this.page.keyboard.press("Escape");
-    await this.lines.first().click({ position: { x: 2, y: 2 } });
+    // A click on a line would depend on how far the text is scrolled.
+    await this.page.locator(".editor-instance").getByRole("textbox").first().focus();
     await this.page.keyboard.press("Control+a");
     await this.page.evaluate((text) => {
       const clipboardData = new DataTransfer();

@@ -189,10 +189,10 @@ await test("holds in VS Code", async (context) => {
   await step("shows progress and cancels", async () => {
     await write(Array.from({ length: 600 }, (_, index) => slow(index)).join("\n"));
     const progress = editor.page.locator(".statusbar-item", { hasText: /holds: \d+ left/ });
-    await eventually(() => progress.click());
-    await eventually(() =>
-      editor.page.getByRole("button", { name: "Cancel", exact: true }).click(),
-    );
+    await eventually(async () => {
+      await progress.click();
+      await editor.page.getByRole("button", { name: "Cancel", exact: true }).click();
+    });
     await expectStatus(/paused .* pending$/);
     await eventually(() => progress.waitFor({ state: "hidden" }));
   });
