@@ -7,6 +7,7 @@
 mod calls;
 mod cells;
 mod charges;
+mod contact;
 mod defined;
 mod frames;
 mod globals;

@@ -51,12 +51,13 @@ impl Model {
         cells.add_frames(&mut obligations);
         cells.follow_copies(&mut drafts);
 
-        let mut edges = Vec::new();
-        for ((edge, draft), races) in procedure.edges.iter().zip(&mut drafts).zip(&footprint.races)
-        {
+        for (draft, races) in drafts.iter_mut().zip(&footprint.races) {
             draft.stores.extend(races.left.iter().map(forgotten));
-            let transition =
-                Transition { guard: draft.guard.clone(), updates: cells.updates(&draft.stores) };
+        }
+        let updates = cells.updates(&Vec::from_iter(drafts.iter().map(|it| &it.stores[..])));
+        let mut edges = Vec::new();
+        for ((edge, draft), updates) in procedure.edges.iter().zip(&mut drafts).zip(updates) {
+            let transition = Transition { guard: draft.guard.clone(), updates };
             edges.push(Edge {
                 from: edge.from.index(),
                 to: edge.to.index(),

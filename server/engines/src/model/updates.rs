@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use holds_ir::{Access, Base, Scalar};
-use holds_logic::{Formula, Int, Substitution, Symbol, Term};
+use holds_ir::{Access, Base};
+use holds_logic::{Formula, Substitution, Symbol, Term};
+use rustc_hash::FxHashMap;
 
 use super::cells::{Cell, Cells, Span, stored_type};
+use super::contact::{Contact, same_representation};
 use super::values::converted;
 use crate::Loss;
 use crate::budget::MAX_CELLS_CONSULTED;
-use crate::memory::{Class, Region, Root, Sight};
+use crate::memory::{Region, Root, Sight};
 
+#[derive(PartialEq, Eq, Hash)]
 pub enum Extent {
     /// Its cell if it has one, and its span unless it is a private local.
     Scalar {
@@ -48,141 +51,47 @@ pub fn forgotten(region: &Region) -> Store {
     Store { region: region.clone(), extent: Extent::Region, stored, in_callee: None }
 }
 
-/// When a store reaches a cell.
-struct Contact {
-    /// It gives the whole cell a known value.
-    exact: Formula,
-    /// It changes any part of the cell.
-    partial: Formula,
-}
-
-fn overlap(start: &Term, size: Option<&Term>, other_start: &Term, other_size: &Term) -> Formula {
-    let before_end =
-        size.map_or(Formula::constant(true), |size| Formula::less(other_start, &(start + size)));
-    before_end.and(&Formula::less(start, &(other_start + other_size)))
-}
-
-/// Whether two accesses lie in members of one record that do not overlap.
-fn in_separate_members(a: (&Span, u64), b: (&Span, u64)) -> bool {
-    let member =
-        |(span, size): (&Span, u64)| span.array.clone().unwrap_or((span.address.clone(), size));
-    let ((a_start, a_size), (b_start, b_size)) = (member(a), member(b));
-    overlap(&a_start, Some(&Term::int(a_size)), &b_start, &Term::int(b_size)).is_false()
-}
-
-/// Whether the two hold their values in the same bits, up to signedness.
-fn same_representation(a: &Access, b: &Access) -> bool {
-    a.bit_field == b.bit_field
-        && match (a.ty, b.ty) {
-            (Scalar::Int(a), Scalar::Int(b)) => a.bits == b.bits,
-            (a, b) => a.is_pointer() && b.is_pointer(),
-        }
-}
-
 impl Cells<'_> {
-    /// The new value of each cell that the stores, in order, may change.
-    pub fn updates(&mut self, stores: &[Store]) -> BTreeMap<Symbol, Term> {
-        let mut updates = BTreeMap::new();
-        for index in (0..self.cells.len()).filter(|_| !stores.is_empty()) {
-            let (variable, mut earlier) =
-                (self.cells[index].variable, Vec::<(Sight, Formula)>::new());
-            let mut value = Term::from(variable);
-            for store in stores {
-                let Some(mut contact) = self.contact(store, index) else { continue };
-                // A callee's outputs come in no order, so one that the callee took to be apart from
-                // another of its writes says nothing where the two meet.
-                if let Some(sight) = store.in_callee {
+    /// For each edge's stores, in order: the new value of each cell that they may change.
+    pub fn updates(&mut self, edges: &[&[Store]]) -> Vec<BTreeMap<Symbol, Term>> {
+        // The calls of a large function write the same few places again and again.
+        let mut contacts = FxHashMap::default();
+        for store in edges.iter().copied().flatten() {
+            contacts.entry((&store.region, &store.extent)).or_insert_with(|| self.contacts(store));
+        }
+        let of_edge = |stores: &&[Store]| {
+            let mut met = Vec::from_iter(stores.iter().flat_map(|store| {
+                let reached = &contacts[&(&store.region, &store.extent)];
+                reached.iter().map(move |(index, contact)| (*index, store, contact))
+            }));
+            met.sort_by_key(|(index, ..)| *index);
+            let of_cells = met.chunk_by(|a, b| a.0 == b.0).filter_map(|met| self.update(met));
+            let mut updates = of_cells.collect();
+            self.relocate(&mut updates);
+            updates
+        };
+        edges.iter().map(of_edge).collect()
+    }
+
+    /// `met` has the stores that may reach one cell, each with the cell's index.
+    fn update(&mut self, met: &[(usize, &Store, &Contact)]) -> Option<(Symbol, Term)> {
+        let variable = self.cells[met.first()?.0].variable;
+        let (mut value, mut earlier) = (Term::from(variable), Vec::<(Sight, Formula)>::new());
+        for &(index, store, contact) in met {
+            let mut contact = contact.clone();
+            // A callee's outputs come in no order, so one that the callee took to be apart from
+            // another of its writes says nothing where the two meet.
+            if let Some(sight) = store.in_callee {
+                if !contact.exact.is_false() {
                     let unseen = earlier.iter().filter(|(other, _)| !sight.follows(*other));
-                    contact.exact = contact
-                        .exact
-                        .and(&Formula::any(unseen.map(|(_, met)| met.clone())).negated());
-                    earlier.push((sight, contact.partial.clone()));
+                    let is_met = Formula::any(unseen.map(|(_, met)| met.clone()));
+                    contact.exact = contact.exact.and(&is_met.negated());
                 }
-                value = self.written(store, index, &contact, &value);
+                earlier.push((sight, contact.partial.clone()));
             }
-            updates.extend((value.as_symbol() != Some(variable)).then_some((variable, value)));
+            value = self.written(store, index, &contact, &value);
         }
-        self.relocate(&mut updates);
-        updates
-    }
-
-    /// Whether the store surely writes all of the cell.
-    pub fn surely_covers(&self, store: &Store, index: usize) -> bool {
-        self.contact(store, index).is_some_and(|contact| contact.exact.is_true())
-    }
-
-    fn contact(&self, store: &Store, index: usize) -> Option<Contact> {
-        let cell = &self.cells[index];
-        let always = |exact: bool| {
-            Some(Contact { exact: Formula::constant(exact), partial: Formula::constant(true) })
-        };
-        if matches!(store.extent, Extent::Scalar { cell: Some(own), .. } if own == index) {
-            return always(true);
-        }
-        if !self.footprint.pointers.may_meet(&store.region.roots, &cell.region.roots) {
-            return None;
-        }
-        let may_meet = self.footprint.may_meet(&store.region, &cell.region);
-        let (Some(at), size) = (&cell.span, Term::int(cell.access.size())) else {
-            return always(false);
-        };
-        let contact = match &store.extent {
-            Extent::Region | Extent::Scalar { span: None, .. } => {
-                return always(false).filter(|_| may_meet);
-            }
-            Extent::Bytes { address, size: written } => {
-                let end = written
-                    .as_ref()
-                    .map(|written| Formula::at_most(&(&at.address + &size), &(address + written)));
-                let inside = end
-                    .unwrap_or(Formula::constant(false))
-                    .and(&Formula::at_most(address, &at.address));
-                let partial = overlap(address, written.as_ref(), &at.address, &size);
-                if self.comparable(store, address, cell) {
-                    Contact { exact: inside, partial }
-                } else {
-                    always(false)?
-                }
-            }
-            Extent::Scalar { access, span: Some(span), .. } => {
-                let distance = &span.address - &at.address;
-                let punned =
-                    store.region.class == Class::Bytes || cell.region.class == Class::Bytes;
-                if !punned && in_separate_members((span, access.size()), (at, cell.access.size())) {
-                    return None;
-                }
-                if !may_meet
-                    && (distance.as_constant().is_none() || self.constant.contains(&cell.variable))
-                {
-                    return None;
-                }
-                let alike = same_representation(access, &cell.access);
-                let exact = Formula::zero(&distance).and(&Formula::constant(alike));
-                let partial = if alike && !punned && distance.as_constant().is_none() {
-                    exact.clone()
-                } else if self.comparable(store, &span.address, cell) {
-                    bits_overlap(&distance, access, &cell.access)
-                } else {
-                    Formula::constant(true)
-                };
-                Contact { exact, partial }
-            }
-        };
-        (!contact.partial.is_false()).then_some(contact)
-    }
-
-    /// Whether it is worth keeping the condition on the two addresses: they may differ by integers alone.
-    fn comparable(&self, store: &Store, address: &Term, cell: &Cell) -> bool {
-        let Some(at) = &cell.span else { return false };
-        let distance = address - &at.address;
-        let is_pointer =
-            |symbol: Symbol| symbol.is_fresh() || self.variables[symbol.index()].ty.is_pointer();
-        !distance.monomials().filter_map(|monomial| monomial.as_symbol()).any(is_pointer)
-            || store
-                .region
-                .roots
-                .intersection(&cell.region.roots)
-                .any(|root| *root != Root::Unknown)
+        (value.as_symbol() != Some(variable)).then_some((variable, value))
     }
 
     fn written(&mut self, store: &Store, index: usize, contact: &Contact, old: &Term) -> Term {
@@ -214,7 +123,7 @@ impl Cells<'_> {
     /// Gives each cell whose address the updates change the value that is stored at its new address.
     fn relocate(&mut self, updates: &mut BTreeMap<Symbol, Term>) {
         let in_place = updates.clone();
-        for index in 0..self.cells.len() {
+        for index in (0..self.cells.len()).filter(|_| !in_place.is_empty()) {
             let cell = &self.cells[index];
             let moves = self.variables[cell.variable.index()]
                 .located_by
@@ -223,43 +132,30 @@ impl Cells<'_> {
             let Some(span) = cell.span.as_ref().filter(|_| moves) else { continue };
             let address =
                 Substitution::new(|symbol| updates.get(&symbol).cloned()).term(&span.address);
-            let mut sources: Vec<(Formula, Term)> = (self
-                .cells
-                .iter()
-                .filter(|source| speaks_for(source, cell)))
-            .filter_map(|source| {
-                let value = in_place
-                    .get(&source.variable)
-                    .cloned()
-                    .unwrap_or_else(|| source.variable.into());
-                let there = Formula::equal(&address, &source.span.as_ref()?.address);
-                // That a cell might by chance not have moved is not worth a condition.
-                let useful =
-                    there.is_true() || !there.is_false() && source.variable != cell.variable;
-                useful.then(|| {
-                    (
-                        there,
-                        converted(&value, stored_type(&source.access), stored_type(&cell.access)),
-                    )
-                })
-            })
-            .collect();
-            sources.sort_by_key(|(there, _)| (!there.is_true(), there.symbols().len()));
-            sources.truncate(if address.symbols().iter().any(|symbol| symbol.is_fresh()) {
-                0
-            } else {
-                MAX_CELLS_CONSULTED
-            });
             let (variable, ty) = (cell.variable, stored_type(&cell.access));
+            let sources = Vec::from_iter(self.sources(cell, &address).map(|(there, source)| {
+                let value = in_place.get(&source.variable).cloned();
+                let value = value.unwrap_or_else(|| source.variable.into());
+                (there, converted(&value, stored_type(&source.access), ty))
+            }));
             let unknown = self.arbitrary(ty, Some(&Loss::UntrackedRead));
-            updates.insert(
-                variable,
-                sources
-                    .iter()
-                    .rev()
-                    .fold(unknown, |rest, (there, value)| Term::choice(there, value, &rest)),
-            );
+            let choose = |rest, (there, value): &(Formula, Term)| Term::choice(there, value, &rest);
+            updates.insert(variable, sources.iter().rev().fold(unknown, choose));
         }
+    }
+
+    /// The likeliest cells to be at the address that `cell` moves to, each with the condition for it.
+    fn sources(&self, cell: &Cell, address: &Term) -> impl Iterator<Item = (Formula, &Cell)> {
+        let is_known = !address.symbols().iter().any(|symbol| symbol.is_fresh());
+        let candidates = self.cells.iter().filter(|source| is_known && speaks_for(source, cell));
+        let mut sources = Vec::from_iter(candidates.filter_map(|source| {
+            let there = Formula::equal(address, &source.span.as_ref()?.address);
+            // That a cell might by chance not have moved is not worth a condition.
+            let useful = there.is_true() || !there.is_false() && source.variable != cell.variable;
+            useful.then_some((there, source))
+        }));
+        sources.sort_by_cached_key(|(there, _)| (!there.is_true(), there.symbols().len()));
+        sources.into_iter().take(MAX_CELLS_CONSULTED)
     }
 }
 
@@ -278,19 +174,4 @@ pub fn speaks_for(source: &Cell, cell: &Cell) -> bool {
             source.region.class.covers(cell.region.class)
                 && cell.region.roots.is_subset(&source.region.roots)
         }
-}
-
-/// Whether the accesses share a bit, where the first starts `distance` bytes after the second.
-fn bits_overlap(distance: &Term, first: &Access, second: &Access) -> Formula {
-    let bits = |access: &Access| match access.bit_field {
-        Some(field) => (Int::from(field.offset), Term::int(field.width)),
-        None => (Int::ZERO, Term::int(access.size() * 8)),
-    };
-    let ((first_offset, first_width), (second_offset, second_width)) = (bits(first), bits(second));
-    overlap(
-        &distance.scaled(&8.into()).plus(first_offset),
-        Some(&first_width),
-        &Term::int(second_offset),
-        &second_width,
-    )
 }
