@@ -1,8 +1,8 @@
 //! Which true facts are worth showing.
 
 use holds_logic::{
-    Arithmetic, Atom, Compound, Constraint, Formula, Int, Operator, Satisfiability, Shape, Solver,
-    Symbol, Term, convex_hull,
+    Arithmetic, Atom, Compound, Constraint, Formula, Int, Monomial, Operator, Satisfiability,
+    Shape, Solver, Symbol, Term, convex_hull,
 };
 
 use super::Vocabulary;
@@ -49,6 +49,18 @@ fn is_tidy(term: &Term, vocabulary: &Vocabulary) -> bool {
     term.summands().len() <= MAX_INEQUALITY_SUMMANDS
         && scales.next().is_none_or(|first| first <= largest && scales.all(|own| own == first))
         && !term.monomials().any(|monomial| monomial.factors().iter().any(is_wide_wrap))
+        && !term.monomials().any(scales_its_exponent)
+}
+
+/// As `i*(1 << (n - i))` does. A counter's step is then only restated as a ratio.
+fn scales_its_exponent(monomial: &Monomial) -> bool {
+    let has_factor = |symbol| monomial.factors().contains(&Atom::Symbol(symbol));
+    monomial.factors().iter().any(|atom| match atom.as_compound() {
+        Some(Compound::Apply(Operator::Power, exponent, _)) => {
+            exponent.symbols().into_iter().any(has_factor)
+        }
+        _ => false,
+    })
 }
 
 /// Lower is better: equations first, then short bounds, then anything conditional.
@@ -134,4 +146,14 @@ fn is_telling(face: &Term, vocabulary: &Vocabulary, solver: &mut Solver) -> bool
     [touches.and(&Formula::all(is_far)), is_apart.and(&touches.negated())]
         .iter()
         .all(|query| matches!(solver.satisfy(query), Satisfiability::Satisfiable(_)))
+}
+
+#[test]
+fn a_power_may_scale_any_variable_but_those_of_its_exponent() {
+    let variable = |index| Term::from(Symbol::variable(index, holds_logic::Domain::Integer));
+    let (i, n) = (variable(0), variable(1));
+    let is_odd = |exponent: &Term| {
+        (&i * &Term::power(&2.into(), exponent)).monomials().any(scales_its_exponent)
+    };
+    assert!(is_odd(&(&n - &i)) && !is_odd(&n));
 }
