@@ -1,15 +1,17 @@
-//! Translates files on several threads. A file always goes to the same front end, which has its caches.
+//! Translates files on several threads. A new file goes to the first front end that is free, and
+//! from then on to that one, which has its caches.
 
 use std::num::NonZero;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 use holds_syntax::{Frontend, Options};
+use rustc_hash::FxHashMap;
 
 use crate::Problem;
-use crate::digest::Digest;
 use crate::files::Files;
 use crate::limits::{STACK_BYTES, TRANSLATING_THREADS};
 use crate::program::Source;
@@ -24,44 +26,57 @@ pub struct Order<'a> {
 
 pub type Translated = Result<Arc<Source>, Problem>;
 
-pub struct Translators(Vec<Frontend>);
+pub struct Translators {
+    frontends: Vec<Frontend>,
+    /// The front end of each file that has been translated.
+    lanes: FxHashMap<PathBuf, usize>,
+}
 
 impl Default for Translators {
     fn default() -> Self {
         let cores = thread::available_parallelism().map_or(1, NonZero::get);
-        Self((0..cores.min(TRANSLATING_THREADS)).map(|_| Frontend::default()).collect())
+        let frontends = (0..cores.min(TRANSLATING_THREADS)).map(|_| Frontend::default());
+        Self { frontends: frontends.collect(), lanes: FxHashMap::default() }
     }
 }
 
 impl Translators {
     /// One result for each order.
     pub fn translate(&mut self, orders: &[Order], files: &Files) -> Vec<Translated> {
-        let count = self.0.len();
-        let lanes = orders.iter().map(|it| Digest::of(&it.path.to_string_lossy()).residue(count));
-        let lanes = Vec::from_iter(lanes);
-        let mut results = Vec::from_iter(orders.iter().map(|_| None));
-        let mut shares = Vec::from_iter(self.0.iter_mut().map(|frontend| (frontend, Vec::new())));
-        for ((order, result), &lane) in orders.iter().zip(&mut results).zip(&lanes) {
-            shares[lane].1.push((order, result));
-        }
-        shares.retain(|(_, share)| !share.is_empty());
-        thread::scope(|scope| {
-            for (frontend, share) in shares {
+        let in_lane = |lane: Option<&usize>| {
+            Vec::from_iter((0..orders.len()).filter(|&it| self.lanes.get(orders[it].path) == lane))
+        };
+        let (new, taken) = (in_lane(None), AtomicUsize::new(0));
+        let take_new = || new.get(taken.fetch_add(1, Relaxed)).copied();
+        let finished = thread::scope(|scope| {
+            let start = |(lane, frontend): (usize, _)| {
+                let own = in_lane(Some(&lane));
+                (!own.is_empty() || lane < new.len()).then_some(())?;
                 let work = move || {
-                    for (order, result) in share {
-                        *result = Some(translate(frontend, order, files));
-                    }
+                    let frontend: &mut Frontend = frontend;
+                    let share = own.into_iter().chain(std::iter::from_fn(take_new));
+                    Vec::from_iter(
+                        share.map(|it| (it, lane, translate(frontend, &orders[it], files))),
+                    )
                 };
-                // A thread that cannot start leaves its results absent.
                 let thread = thread::Builder::new().name("translator".into());
-                thread.stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-            }
+                thread.stack_size(STACK_BYTES).spawn_scoped(scope, work).ok()
+            };
+            let threads = Vec::from_iter(self.frontends.iter_mut().enumerate().filter_map(start));
+            Vec::from_iter(threads.into_iter().flat_map(|it| it.join().unwrap_or_default()))
         });
-        let all = results.into_iter().zip(orders).zip(lanes);
-        all.map(|((result, order), lane)| {
-            result.unwrap_or_else(|| translate(&mut self.0[lane], order, files))
-        })
-        .collect()
+        let mut results = Vec::from_iter(orders.iter().map(|_| None));
+        for (index, lane, result) in finished {
+            self.lanes.insert(orders[index].path.into(), lane);
+            results[index] = Some(result);
+        }
+        // A thread that could not start has left its results absent.
+        let mut here = |order| translate(&mut self.frontends[0], order, files);
+        results
+            .into_iter()
+            .zip(orders)
+            .map(|(it, order)| it.unwrap_or_else(|| here(order)))
+            .collect()
     }
 }
 
