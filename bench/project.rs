@@ -40,7 +40,11 @@ impl Project {
             seconds(warm.wall),
             format!("{:.0}", cold.wall.div_duration_f64(warm.wall)),
         ]);
-        findings(&serde_json::from_str(&check("json")?.output)?);
+        // Only this format has "called with", which the runs above did not work out.
+        let json = check("json")?;
+        header(&["then as JSON", "memory"]);
+        row(&[seconds(json.wall), format!("{} MB", json.megabytes)]);
+        findings(&serde_json::from_str(&json.output)?);
         Ok(())
     }
 }

@@ -140,6 +140,19 @@ fn a_question_without_an_answer_says_why() {
 }
 
 #[test]
+fn calls_that_a_survey_has_no_room_for_are_listed_with_nothing_known() {
+    let callers = (0..80).map(|it| format!("int c{it}(void) {{ return f(1); }}\n"));
+    let text = format!("static int f(int n) {{ return n; }}\n{}", String::from_iter(callers));
+    let scratch = Scratch::with(&[("a.c", &text)]);
+    let report = scratch.json("--engines fixpoint a.c");
+    let calls = report["functions"][0]["called_with"].as_array().unwrap();
+    assert!(calls.iter().map(|it| it["line"].as_u64().unwrap()).eq(2..82), "{calls:?}");
+    assert!(has(&calls[0]["facts"], "n == 1") && calls[79]["facts"] == json!([]), "{calls:?}");
+    let text = scratch.run("--facts --engines fixpoint a.c").stdout;
+    assert!(text.contains("more with nothing known") && !text.contains("called with"), "{text}");
+}
+
+#[test]
 fn called_with_covers_every_depth_of_a_double_recursion() {
     let text = "int level;
 static int f(int n, int m) {

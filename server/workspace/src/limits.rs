@@ -73,11 +73,17 @@ pub struct Size {
 /// A function that appeals, with its callees.
 pub const APPEAL_SIZE: Size = Size { functions: 64, edges: 20_000 };
 
-/// A function that is surveyed, with its callers.
-pub const SURVEY_SIZE: Size = Size { functions: 64, edges: 20_000 };
+/// A function whose values are surveyed, with its callers.
+pub const SURVEY_SIZE: Size = Size { functions: 32, edges: 5_000 };
+
+/// The same for its call stacks, which someone has asked for and waits for.
+pub const STACKS_SIZE: Size = Size { functions: 64, edges: 20_000 };
 
 /// A survey that serves several functions of a file.
-pub const SHARED_SURVEY_SIZE: Size = Size { functions: 256, edges: 40_000 };
+pub const SHARED_SURVEY_SIZE: Size = Size { functions: 128, ..SURVEY_SIZE };
+
+/// The edges in all the surveys of one file. Past that, each function gets fewer of its callers.
+pub const FILE_SURVEY_EDGES: usize = 200_000;
 
 /// How many finished surveys an editor's server keeps.
 pub const KEPT_SURVEYS: usize = 16;

@@ -6,7 +6,7 @@ use holds_engines::Settings;
 use holds_syntax::{FunctionSource, Options, Translation};
 use rustc_hash::FxHashSet;
 
-use crate::files::{Files, Identity};
+use crate::files::{Files, Identity, Lines};
 use crate::link::{FunctionId, Plan, UnitProfile};
 use crate::project::{Analysis, is_c_source};
 use crate::vocabulary::Vocabulary;
@@ -23,6 +23,8 @@ pub struct Source {
     /// For each procedure, its index in [`Translation::functions`].
     sources_of_procedures: Vec<usize>,
     vocabulary: OnceLock<Vocabulary>,
+    /// Indexed like [`Translation::files`], and filled on demand.
+    pub lines: Vec<OnceLock<Lines>>,
 }
 
 impl Source {
@@ -46,6 +48,7 @@ impl Source {
             depends_on: identities.iter().cloned().chain(missing).collect(),
             sources_of_procedures,
             vocabulary: OnceLock::new(),
+            lines: vec![OnceLock::new(); identities.len()],
             identities,
             options,
             translation,

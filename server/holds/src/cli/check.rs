@@ -74,8 +74,7 @@ impl CheckCommand {
             }
             Report::Sarif => {
                 let root = current_folder()?;
-                let report =
-                    sarif::render(&snapshot, &results, acceptance.as_ref(), &places, &root);
+                let report = sarif::render(&snapshot, &results, acceptance.as_ref(), &root);
                 print(Format::Json, &report)?;
             }
         }

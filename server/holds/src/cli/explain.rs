@@ -35,7 +35,7 @@ impl ExplainCommand {
         };
         let checks = snapshot.in_file(&file).checks;
         let Some(first) = checks.first() else { bail!("{asked}: the file has no checks") };
-        let lines = places.lines(&first.location);
+        let lines = first.location.lines();
         let first_line = |check: &Check| lines.line_of(check.location.range.start);
         let mut found = Vec::from_iter(checks.iter().filter(|it| {
             (first_line(it)..=lines.line_of(it.location.range.end)).contains(&position.line)

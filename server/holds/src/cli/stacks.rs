@@ -9,7 +9,7 @@ use holds_workspace::{Columns, Location, NoStacks, StackQuestion, Stacks};
 use serde_json::{Value, json};
 
 use super::line::{Line, line};
-use super::places::Places;
+use super::places::{Places, line_and_column};
 use super::program::ProgramFlags;
 use super::{Format, print, text};
 use crate::wording;
@@ -43,7 +43,7 @@ impl StacksCommand {
 
         let function = snapshot.in_file(&file).functions.pop();
         let function = function.ok_or(NoStacks::NoFunction).map_err(refused)?;
-        let lines = places.lines(&function.locate(function.source().name));
+        let lines = function.locate(function.source().name).lines();
         let line = lines.line(position.line);
         if line.start == lines.text().len() {
             bail!("{asked}: the file ends before this line");
@@ -70,7 +70,7 @@ impl StacksCommand {
 
 fn report(stacks: &Stacks, places: &Places) -> Value {
     let placed = |location: &Location, mut entry: Value| {
-        let (line, column) = places.line_and_column(location);
+        let (line, column) = line_and_column(location);
         entry["file"] = places.name(location.path).into();
         (entry["line"], entry["column"]) = (line.into(), column.into());
         entry

@@ -4,8 +4,8 @@
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use holds_workspace::{
-    CalledWith, Check, Demand, Function, Lemma, Lines, Location, Results, Snapshot, Status,
-    Verdict, Waypoint,
+    CalledWith, Check, Demand, Function, Lemma, Location, Results, Snapshot, Status, Verdict,
+    Waypoint,
 };
 
 use super::places::Places;
@@ -60,7 +60,7 @@ fn snippet<'a>(
     kind: AnnotationKind,
     label: Option<String>,
 ) -> Snippet<'a, Annotation<'a>> {
-    let lines: Lines = places.lines(location);
+    let lines = location.lines();
     let range = &location.range;
     let first = lines.line_of(range.start);
     let (start, end) = (lines.line(first).start, lines.line(lines.line_of(range.end)).end);
@@ -138,7 +138,7 @@ fn facts(
     let Some(contract) = Contract::of(function) else { return String::new() };
     let source = function.source();
     let definition = function.locate(source.definition);
-    let line = |span| places.line_and_column(&function.locate(span)).0;
+    let line = |span| function.locate(span).line();
     let mut lines = contract.clauses();
     lines.extend(contract.exact.then(|| wording::EXACT.into()));
     lines.extend(contract.never_returns.then(|| "never returns".into()));
@@ -163,7 +163,7 @@ fn facts(
             _ => at.range.start,
         };
         if at.file == definition.file && definition.range.contains(&start) {
-            inner.push((places.line_and_column(at).0, wording::headline(check).to_string()));
+            inner.push((at.line(), wording::headline(check).to_string()));
         }
     }
     inner.sort_by_key(|&(line, _)| line);

@@ -49,7 +49,7 @@ impl Text {
     }
 
     pub fn around(location: &Location) -> Self {
-        Self::new(Lines::new(location.text.clone()), &Buffer::new(location.text.clone()))
+        Self::new(location.lines().clone(), &Buffer::new(location.text.clone()))
     }
 
     /// The invariants, frame and variant of the loop at this index of the function's.

@@ -70,7 +70,7 @@ impl Document {
         if *at.file == self.identity {
             return Some(lsp::Location::new(self.uri.clone(), self.range(at.range.clone())));
         }
-        let range = self.range_in(&Lines::new(at.text.clone()), at.range.clone());
+        let range = self.range_in(at.lines(), at.range.clone());
         Some(lsp::Location::new(Url::from_file_path(at.path).ok()?, range))
     }
 
@@ -86,8 +86,7 @@ impl Document {
 
 /// As `name:line`, for a person to read.
 pub fn short_place(at: &Location) -> String {
-    let line = Lines::new(at.text.clone()).line_of(at.range.start) + 1;
-    format!("{}:{line}", at.path.file_name().unwrap_or_default().display())
+    format!("{}:{}", at.path.file_name().unwrap_or_default().display(), at.line())
 }
 
 /// Other schemes, such as `git`, have a file's path but not its text.

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use holds_engines::{Event, Role};
 use holds_syntax::{DataModel, Definition};
-use holds_workspace::{Check, Demand, Failure, Lines, Linkage};
+use holds_workspace::{Check, Demand, Failure, Linkage};
 
 use crate::wording;
 
@@ -35,8 +35,7 @@ impl<'a> Reproducer<'a> {
     }
 
     fn line(&self) -> usize {
-        let at = &self.check.location;
-        Lines::new(at.text.clone()).line_of(at.range.start) + 1
+        self.check.location.line()
     }
 
     /// The names that its file could have, the best first.

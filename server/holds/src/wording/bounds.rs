@@ -2,7 +2,7 @@
 
 use holds_engines::{Bound, Bounds, Estimate, Fact, Growth, LoopBound, Obstacle, Resource};
 use holds_syntax::Span;
-use holds_workspace::{Function, Lines, Status, resource_name};
+use holds_workspace::{Function, Status, resource_name};
 
 use super::Prose;
 use super::acsl::acsl;
@@ -136,8 +136,7 @@ pub fn obstacle_span(function: &Function, obstacle: Obstacle) -> Option<Span> {
 
 fn culprit(function: &Function, obstacle: Obstacle) -> Prose {
     let at = obstacle_span(function, obstacle).map(|span| function.locate(span));
-    let line = at.as_ref().map(|it| Lines::new(it.text.clone()).line_of(it.range.start) + 1);
-    let line = line.map(|it| format!(" on line {it}")).unwrap_or_default();
+    let line = at.as_ref().map(|it| format!(" on line {}", it.line())).unwrap_or_default();
     match obstacle {
         Obstacle::Loop(_) => Prose::new("the loop").words(&line),
         Obstacle::Call(_) => {

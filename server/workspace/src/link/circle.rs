@@ -25,7 +25,7 @@ pub struct Circle<'a> {
     pub members: Vec<FunctionId>,
     included: FxHashSet<FunctionId>,
     meanings: FxHashMap<&'a Symbol, Meaning>,
-    edges: usize,
+    pub edges: usize,
 }
 
 impl<'a> Circle<'a> {

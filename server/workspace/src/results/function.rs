@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use holds_engines::{Engine, Fact, Report};
 use holds_ir::{CallId, Callee, CheckId, Procedure, Symbol};
 use holds_syntax::{FunctionSource, Span};
 
 use super::copies::Copies;
-use crate::files::Identity;
+use crate::files::{Identity, Lines};
 use crate::limits::{EFFORT_STEP, MOST_EFFORT};
 use crate::link::FunctionId;
 use crate::program::{Placed, Source};
@@ -22,13 +22,25 @@ pub struct Location<'a> {
     /// The text that was analysed.
     pub text: &'a Arc<str>,
     pub range: Range<usize>,
+    pub(super) lines: &'a OnceLock<Lines>,
 }
 
 impl<'a> Location<'a> {
     pub(super) fn new(source: &'a Source, span: Span) -> Self {
         let file = source.translation.file(span.file);
-        let identity = &source.identities[span.file.index()];
-        Self { file: identity, path: &file.path, text: &file.text, range: span.range() }
+        let (identity, lines) =
+            (&source.identities[span.file.index()], &source.lines[span.file.index()]);
+        Self { file: identity, path: &file.path, text: &file.text, range: span.range(), lines }
+    }
+
+    /// Of the whole text. They are found once for each translation.
+    pub fn lines(&self) -> &'a Lines {
+        self.lines.get_or_init(|| Lines::new(self.text.clone()))
+    }
+
+    /// Where it starts, counted from 1.
+    pub fn line(&self) -> usize {
+        self.lines().line_of(self.range.start) + 1
     }
 }
 
@@ -110,8 +122,11 @@ impl<'a> Function<'a> {
     }
 
     pub fn has_callers(&self) -> bool {
-        let called_by = &self.progress.program().plan.reach.called_by;
-        self.placed.id.is_some_and(|id| !called_by[id].is_empty())
+        !self.callers().is_empty()
+    }
+
+    pub(crate) fn callers(&self) -> &'a [FunctionId] {
+        self.placed.id.map_or(&[], |id| &self.progress.program().plan.reach.called_by[id])
     }
 
     /// Whether the engine that runs surveys is among those chosen.
@@ -157,6 +172,16 @@ impl<'a> Function<'a> {
     pub(crate) fn call(&self, call: CallId, callee: &'a str) -> Call<'a> {
         let location = self.locate(self.source().calls[call.index()].call);
         Call { caller: self.name(), callee, location }
+    }
+
+    /// Its calls that may run `callee`.
+    pub(crate) fn calls_of(self, callee: Self) -> impl Iterator<Item = Call<'a>> {
+        let symbols = &self.progress.program().plan.symbols;
+        let calls = self.direct_calls().filter(move |(_, symbol)| {
+            let resolution = symbols.resolve(self.placed.unit, symbol);
+            callee.placed.id.is_some_and(|id| resolution.candidates().contains(&id))
+        });
+        calls.map(move |(call, _)| self.call(call, callee.name()))
     }
 
     pub(super) fn is_live(&self) -> bool {

@@ -6,6 +6,7 @@
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 use std::time::SystemTime;
 
 use serde::Serialize;
@@ -45,7 +46,7 @@ pub struct Store {
 impl Store {
     /// Absent if this program's file cannot be read, since builds could then not be told apart.
     pub fn open(folder: &Path, limit: u64) -> Option<Self> {
-        let (folder, build) = (folder.join(LAYOUT), build().ok()?);
+        let (folder, build) = (folder.join(LAYOUT), (*BUILD)?);
         let shelf_limit = limit / DISK_SHELVES as u64;
         Some(Self { folder, build, shelf_limit, filled: [None; DISK_SHELVES], problem: None })
     }
@@ -98,6 +99,8 @@ impl Store {
         (name, self.folder.join(shelf).join(name.to_string()))
     }
 }
+
+static BUILD: LazyLock<Option<u128>> = LazyLock::new(|| build().ok());
 
 /// Stands for all that decides an answer besides its work: this program's bytes, and Z3's version.
 fn build() -> io::Result<u128> {

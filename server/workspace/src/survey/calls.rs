@@ -32,7 +32,8 @@ pub fn called_with<'a>(
         }
         work();
     });
-    std::mem::take(&mut lock(&found))
+    let found = std::mem::take(&mut *lock(&found)).into_iter().zip(functions);
+    found.map(|(calls, function)| calls.or_else(|| CalledWith::unsurveyed(function))).collect()
 }
 
 /// Empty if the survey panics.
@@ -41,8 +42,7 @@ fn answer<'a>(
     functions: &[Function<'a>],
     store: &Mutex<Option<Store>>,
 ) -> Vec<Option<CalledWith<'a>>> {
-    let (inquiry, served) =
-        (batch.inquiry(functions), batch.served.iter().map(|&it| &functions[it]));
+    let (inquiry, served) = (batch.inquiry(), batch.served.iter().map(|&it| &functions[it]));
     let symbols = Vec::from_iter(served.clone().map(|it| &it.source().symbol));
     let (key, scope) = (Digest::of(&("called with", inquiry.key, symbols)), inquiry.scope.clone());
     let kept = lock(store).as_ref().and_then(|it| it.get::<Vec<Option<Entries>>>(key));

@@ -1,13 +1,15 @@
 //! Which functions a survey covers, and what it may assume of their callers and callees.
 
 use std::collections::BTreeMap;
+use std::iter::successors;
+use std::ptr;
 
 use holds_engines::{Callers, Engine, Job};
 use holds_ir::Symbol;
 
 use crate::Function;
 use crate::digest::Digest;
-use crate::limits::{SHARED_SURVEY_SIZE, SURVEY_SIZE};
+use crate::limits::{FILE_SURVEY_EDGES, SHARED_SURVEY_SIZE, STACKS_SIZE, SURVEY_SIZE, Size};
 use crate::link::{Circle, FunctionId};
 use crate::solve::{ANYTHING, Progress, assemble};
 
@@ -41,7 +43,8 @@ impl Inquiry {
     /// the values in one with several copies, since a survey sees one of them.
     pub fn new(function: &Function, purpose: Purpose) -> Option<Self> {
         (purpose == Purpose::Stacks || !function.has_copies()).then_some(())?;
-        Some(Self::of(function.progress, &circle(function, purpose)?, purpose))
+        let limit = if purpose == Purpose::Stacks { STACKS_SIZE } else { SURVEY_SIZE };
+        Some(Self::of(function.progress, &circle(function, purpose, limit)?, purpose))
     }
 
     fn of(progress: &Progress, circle: &Circle, purpose: Purpose) -> Self {
@@ -70,43 +73,57 @@ impl Inquiry {
     }
 }
 
-fn circle<'a>(function: &Function<'a>, purpose: Purpose) -> Option<Circle<'a>> {
+fn circle<'a>(function: &Function<'a>, purpose: Purpose, limit: Size) -> Option<Circle<'a>> {
     let program = function.progress.program();
     let (plan, id) = (&program.plan, function.placed.id?);
     let is_possible = plan.slots[id].is_some() && function.can_be_surveyed();
     let climbs = |it| purpose == Purpose::Stacks || plan.reach.callers[it] == Callers::Known;
-    is_possible.then(|| Circle::above(plan, id, SURVEY_SIZE, climbs))
+    is_possible.then(|| Circle::above(plan, id, limit, climbs))
 }
 
 /// Functions that one survey serves.
 pub(super) struct Batch<'a> {
+    progress: &'a Progress,
     circle: Circle<'a>,
     pub served: Vec<usize>,
 }
 
 impl Batch<'_> {
-    pub fn inquiry(&self, functions: &[Function]) -> Inquiry {
-        Inquiry::of(functions[self.served[0]].progress, &self.circle, Purpose::Values)
+    pub fn inquiry(&self) -> Inquiry {
+        Inquiry::of(self.progress, &self.circle, Purpose::Values)
     }
 }
 
-/// Covers each function that has callers. A batch keeps to one file, so that a file's results do
-/// not depend on which others are reported.
+/// A batch keeps to one file, so that a file's results do not depend on which others are reported.
 pub(super) fn batches<'a>(functions: &[Function<'a>]) -> Vec<Batch<'a>> {
+    let numbered = Vec::from_iter(functions.iter().enumerate());
+    let files = numbered.chunk_by(|(_, a), (_, b)| a.placed.file() == b.placed.file());
+    files.flat_map(|file| affordable(file, FILE_SURVEY_EDGES)).collect()
+}
+
+/// The widest batches that have at most `edges` in all.
+fn affordable<'a>(file: &[(usize, &Function<'a>)], edges: usize) -> Vec<Batch<'a>> {
+    let limits = successors(Some(SURVEY_SIZE.edges), |it| (*it > 0).then_some(it / 2));
+    let mut choices = limits.map(|edges| within(file, Size { edges, ..SURVEY_SIZE }));
+    let fits = |all: &Vec<Batch>| all.iter().map(|it| it.circle.edges).sum::<usize>() <= edges;
+    choices.find(fits).unwrap_or_default()
+}
+
+/// Covers each function that fits within `limit` together with one of its callers.
+fn within<'a>(file: &[(usize, &Function<'a>)], limit: Size) -> Vec<Batch<'a>> {
     let mut batches: Vec<Batch> = Vec::new();
-    for (index, function) in functions.iter().enumerate().filter(|(_, it)| it.has_callers()) {
-        let Some(circle) = circle(function, Purpose::Values) else { continue };
-        let is_beside = |other: &Function| {
-            std::ptr::eq(other.progress, function.progress)
-                && other.placed.file() == function.placed.file()
+    for &(index, function) in file {
+        let has_caller = |it: &Circle| function.callers().iter().any(|&id| it.contains(id));
+        let Some(circle) = circle(function, Purpose::Values, limit).filter(has_caller) else {
+            continue;
         };
-        if let Some(last) = batches.last_mut().filter(|it| is_beside(&functions[it.served[0]]))
+        if let Some(last) = batches.last_mut().filter(|it| ptr::eq(it.progress, function.progress))
             && let Some(joined) = last.circle.joined(&circle, SHARED_SURVEY_SIZE)
         {
             last.circle = joined;
             last.served.push(index);
         } else {
-            batches.push(Batch { circle, served: vec![index] });
+            batches.push(Batch { progress: function.progress, circle, served: vec![index] });
         }
     }
     batches

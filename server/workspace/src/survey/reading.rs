@@ -26,7 +26,7 @@ pub struct Frame<'a> {
 }
 
 pub struct CalledWith<'a> {
-    /// Those that a run can reach, by file and position. The facts are in the callee's names.
+    /// Those that a run may reach, by file and position. The facts are in the callee's names.
     pub calls: Vec<Frame<'a>>,
     /// The function is entered in no other way.
     pub is_exhaustive: bool,
@@ -122,12 +122,31 @@ impl<'a> CalledWith<'a> {
         let covered = scope.get(&function.source().symbol)?;
         let frame = |(site, facts)| Frame::placed(scope, function, &site, function.name(), facts);
         let mut calls: Vec<_> = entries.into_iter().map(frame).collect::<Option<_>>()?;
+        calls.extend(Frame::left_out(function, scope));
+        Some(Self::sorted(calls, covered.callers == Callers::Known))
+    }
+
+    /// Every call, with nothing known of it.
+    pub(super) fn unsurveyed(function: &Function<'a>) -> Option<Self> {
+        let is_expected = function.has_callers() && function.can_be_surveyed();
+        is_expected.then(|| Self::sorted(Frame::left_out(function, &Scope::new()), false))
+    }
+
+    fn sorted(mut calls: Vec<Frame<'a>>, is_exhaustive: bool) -> Self {
         calls.sort_by_key(|it| (it.call.location.file, it.call.location.range.start));
-        Some(Self { calls, is_exhaustive: covered.callers == Callers::Known })
+        Self { calls, is_exhaustive }
     }
 }
 
 impl<'a> Frame<'a> {
+    /// The calls of `function` from the callers that a survey had no room for.
+    fn left_out(function: &Function<'a>, scope: &Scope) -> Vec<Self> {
+        let outside = function.callers().iter().filter(|&&id| scope.values().all(|it| it.id != id));
+        let callers = outside.filter_map(|&id| function.other(id));
+        let calls = callers.flat_map(|caller| caller.calls_of(*function));
+        calls.map(|call| Self { call, facts: Vec::new() }).collect()
+    }
+
     fn placed(
         scope: &Scope,
         beside: &Function<'a>,

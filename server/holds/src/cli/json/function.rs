@@ -56,7 +56,7 @@ fn formula(estimate: &Estimate) -> String {
     wording::acsl(&estimate.value)
 }
 
-fn bound(function: &Function, bound: &Bound, places: &Places) -> BoundEntry {
+fn bound(function: &Function, bound: &Bound) -> BoundEntry {
     let growth = bound.upper.as_ref().ok().map(|it| it.growth);
     BoundEntry {
         upper: bound.upper.iter().map(formula).collect(),
@@ -64,8 +64,7 @@ fn bound(function: &Function, bound: &Bound, places: &Places) -> BoundEntry {
         degree: growth.and_then(|it| it.polynomial_degree()),
         growth: growth.map(wording::growth),
         cause: bound.upper.as_ref().err().map(|&cause| CauseEntry {
-            line: wording::obstacle_span(function, cause)
-                .map(|span| places.line_and_column(&function.locate(span)).0),
+            line: wording::obstacle_span(function, cause).map(|span| function.locate(span).line()),
             message: wording::obstacle(function, cause).to_string(),
         }),
     }
@@ -86,7 +85,7 @@ pub(super) fn function<'a>(
         Status::Skipped(reason) => ("skipped", Some(reason.into())),
         Status::Unreached | Status::Pending => return None,
     };
-    let line = |span| places.line_and_column(&function.locate(span)).0;
+    let line = |span| function.locate(span).line();
     let of_loop = |index| wording::loop_bound(function, index);
     let loops = function.source().loops.iter().enumerate().map(|(index, source)| LoopEntry {
         line: line(source.keyword),
@@ -102,9 +101,7 @@ pub(super) fn function<'a>(
         status,
         reason,
         loops: loops.collect(),
-        bounds: resources
-            .map(|(of, it)| (resource_name(*of), bound(function, it, places)))
-            .collect(),
+        bounds: resources.map(|(of, it)| (resource_name(*of), bound(function, it))).collect(),
         called_with: called.map(|called| {
             let frames = called.calls.iter();
             frames

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use self::function::{FunctionEntry, function};
 use super::finding;
-use super::places::Places;
+use super::places::{Places, line_and_column};
 use crate::wording;
 
 #[derive(Serialize)]
@@ -157,7 +157,7 @@ pub fn render(
         message: &problem.message,
     });
     let notes = results.notes.iter().map(|note| {
-        let (line, column) = places.line_and_column(&note.location);
+        let (line, column) = line_and_column(&note.location);
         let kind = wording::note_name(note.kind);
         let file = places.name(note.location.path);
         NoteEntry { file, line: Some(line), column: Some(column), kind, message: note.message }
@@ -193,7 +193,7 @@ pub fn render_checks(checks: &[&Check], places: &Places) -> String {
 }
 
 fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
-    let (line, column) = places.line_and_column(&check.location);
+    let (line, column) = line_and_column(&check.location);
     let (kind, callee) = finding::kind(check);
     let (by, doubt) = match &check.verdict {
         Verdict::Proved(engine) | Verdict::Unreachable(Some(engine)) => (Some(engine.name()), None),
@@ -222,7 +222,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         reason: doubt.map(|doubt| wording::reason(check, doubt).to_string()),
         known: doubt.map_or_else(Vec::new, |doubt| wording::facts(doubt.known)),
         lost_at: doubt.zip(check.lost_at.as_ref()).map(|(doubt, at)| {
-            let (line, column) = places.line_and_column(at);
+            let (line, column) = line_and_column(at);
             LossEntry {
                 file: places.name(at.path),
                 line,
@@ -233,7 +233,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
         help: doubt.and_then(|doubt| wording::remedy(check, doubt)).map(|it| it.to_string()),
         lemmas: Vec::from_iter(check.lemmas.iter().map(|it| LemmaEntry {
             file: places.name(it.location.path),
-            line: places.line_and_column(&it.location).0,
+            line: it.location.line(),
             function: it.function,
             clause: wording::lemma_clause(it),
             under: it.under,
@@ -251,7 +251,7 @@ fn check<'a>(check: &Check<'a>, places: &Places) -> CheckEntry<'a> {
 
 fn run<'a>(failure: &Failure<'a>, places: &Places) -> RunEntry<'a> {
     let trace = failure.path().into_iter().map(|it| {
-        let (line, column) = places.line_and_column(&it.location);
+        let (line, column) = line_and_column(&it.location);
         let (file, message) = (places.name(it.location.path), wording::waypoint_label(&it));
         StepEntry { file, line, column, function: it.function, message }
     });
@@ -265,6 +265,6 @@ fn run<'a>(failure: &Failure<'a>, places: &Places) -> RunEntry<'a> {
 }
 
 fn call<'a>(call: &Call<'a>, detail: CallDetail<'a>, places: &Places) -> CallEntry<'a> {
-    let (line, column) = places.line_and_column(&call.location);
+    let (line, column) = line_and_column(&call.location);
     CallEntry { file: places.name(call.location.path), line, column, caller: call.caller, detail }
 }

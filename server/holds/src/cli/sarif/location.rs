@@ -5,15 +5,12 @@ use std::path::Path;
 use holds_workspace::{Columns, Location};
 use serde_json::{Value, json};
 
-use crate::cli::places::Places;
-
 /// What consumers take for the root of the checkout.
 const ROOT: &str = "%SRCROOT%";
 
 pub struct Locations<'a> {
     /// A file under it is named relative to it, however the user named the file.
     pub root: &'a Path,
-    pub places: &'a Places,
 }
 
 impl Locations<'_> {
@@ -38,7 +35,7 @@ impl Locations<'_> {
     }
 
     pub fn range(&self, location: &Location) -> Value {
-        let lines = self.places.lines(location);
+        let lines = location.lines();
         let [start, end] = [location.range.start, location.range.end]
             .map(|offset| lines.position(offset, Columns::Characters));
         let mut value = self.file(location.path);

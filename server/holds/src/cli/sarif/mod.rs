@@ -14,7 +14,6 @@ use xxhash_rust::xxh3::xxh3_128;
 use self::location::Locations;
 use super::baseline::Acceptance;
 use super::finding::{self, Signature};
-use super::places::Places;
 use crate::wording::{self, Prose};
 
 const SCHEMA: &str =
@@ -27,10 +26,9 @@ pub fn render(
     snapshot: &Snapshot,
     results: &Results,
     acceptance: Option<&Acceptance>,
-    places: &Places,
     root: &Path,
 ) -> String {
-    let locations = Locations { root, places };
+    let locations = Locations { root };
     let mut occurrences = BTreeMap::new();
     let (mut entries, mut kinds) = (Vec::new(), BTreeSet::new());
     for (index, check) in results.checks.iter().enumerate() {
