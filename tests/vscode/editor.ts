@@ -163,6 +163,14 @@ export class Editor {
     await this.page.mouse.move(0, 0);
     await this.page.keyboard.press("Escape");
     await this.word(line, word).click({ force: true });
+    // A lens that appears during the click moves the line away from under it.
+    await this.page.waitForFunction((text) => {
+      const cursor = document.querySelector(".editor-instance .cursor")?.getBoundingClientRect();
+      return Array.from(document.querySelectorAll(".editor-instance .view-line"))
+        .filter((it) => it.textContent.replaceAll("\u00a0", " ").includes(text))
+        .map((it) => it.getBoundingClientRect())
+        .some((box) => cursor !== undefined && Math.abs(box.y - cursor.y) < box.height / 2);
+    }, line);
   }
 
   async selectWord(line: string, word: string): Promise<void> {

@@ -293,7 +293,10 @@ await test("holds in VS Code", async (context) => {
     await expectFacts(/cannot prove h <= n[^]*:18: floating point is used here[^]*help: /);
     await expectText(() => editor.hoverOver("h <= n", "assert"), /floating point is used here/);
     await inBothThemes("unknown");
-    await eventually(() => editor.facts.getByRole("link").click());
-    await expectText(() => editor.cursor(), /Ln 18,/);
+    // The panel drops a click that comes while it loads again.
+    await expectText(async () => {
+      if ((await editor.cursor()).includes("Ln 19,")) await editor.facts.getByRole("link").click();
+      return editor.cursor();
+    }, /Ln 18,/);
   });
 });
